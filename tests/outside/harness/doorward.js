@@ -1,0 +1,87 @@
+// Starts the real server in a folder of its own, and runs its commands against the same settings.
+
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+
+import { defer } from "./cleanup.js";
+import { freePort } from "./ports.js";
+import { run, start } from "./program.js";
+import { freshStores } from "./stores.js";
+
+export const PASSWORD = "plum-harbor-violin-42";
+
+/**
+ * Starts a server that lasts as long as the test `t`.
+ * `path` ends the issuer, and `settings` has the shape of `config.toml`.
+ */
+export async function startDoorward(t, { path = "", settings = {} } = {}) {
+  const folder = await mkdtemp(join(tmpdir(), "doorward-outside-"));
+  defer(t, () => rm(folder, { recursive: true }));
+  const stores = await freshStores(t);
+  const port = await freePort();
+  const issuer = `http://localhost:${port}${path}`;
+
+  const own = {
+    server: { listen: `127.0.0.1:${port}`, issuer, data_dir: join(folder, "data") },
+    keys: { dir: join(folder, "keys") },
+    ...stores,
+  };
+  const config = join(folder, "config.toml");
+  await writeFile(config, toml(own, settings));
+
+  const server = start(t, "doorward", ["serve", "--config", config], { cwd: folder });
+  await server.waitFor(`${issuer}/ready`, () => answers(`${issuer}/ready`));
+  return new Doorward({ issuer, folder, config, server });
+}
+
+class Doorward {
+  #config;
+  #server;
+
+  constructor({ issuer, folder, config, server }) {
+    this.issuer = issuer;
+    this.folder = folder;
+    this.#config = config;
+    this.#server = server;
+  }
+
+  setupLink() {
+    return this.#server.printed(/(http\S+\/setup\?token=\S+)\s/);
+  }
+
+  /** Runs `doorward ARGS`, which must succeed, and returns what it printed. */
+  command(args, input) {
+    return run("doorward", [...args, "--config", this.#config], { cwd: this.folder, input });
+  }
+
+  /** Adds a user with a verified address. */
+  async addUser(username) {
+    const email = `${username}@example.com`;
+    const args = ["--username", username, "--email", email, "--verified", "--password-stdin"];
+    await this.command(["user", "add", ...args], `${PASSWORD}\n`);
+    return { username, email, password: PASSWORD };
+  }
+
+  /** Returns the new client's `client_id` and `client_secret`. */
+  async addClient(id, ...flags) {
+    return JSON.parse(await this.command(["client", "add", id, ...flags, "--json"]));
+  }
+}
+
+async function answers(url) {
+  const response = await fetch(url, { signal: AbortSignal.timeout(5_000) }).catch(() => undefined);
+  await response?.body?.cancel();
+  return response?.ok;
+}
+
+/** Writes the layers as dotted keys, the later overriding the earlier. JSON's scalars and lists are TOML's too. */
+function toml(...layers) {
+  const settings = new Map(layers.flatMap((layer) => flatten(layer, [])));
+  return [...settings].map(([key, value]) => `${key} = ${JSON.stringify(value)}\n`).join("");
+}
+
+function flatten(value, path) {
+  if (typeof value !== "object" || Array.isArray(value)) return [[path.join("."), value]];
+  return Object.entries(value).flatMap(([key, inner]) => flatten(inner, [...path, JSON.stringify(key)]));
+}

@@ -1,0 +1,66 @@
+// What a person does on each page. Every selector is here, so a change of wording touches one file.
+
+const field = (page, name) => page.locator(`input[name="${name}"]`);
+const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
+
+export const signInPage = {
+  shown: (page) => field(page, "password").waitFor(),
+  async submit(page, { username, password }) {
+    await field(page, "username").fill(username);
+    await field(page, "password").fill(password);
+    await press(page, "Sign in");
+  },
+};
+
+export const setupPage = {
+  async submit(page, { username, password }) {
+    await field(page, "username").fill(username);
+    await field(page, "password").fill(password);
+    await press(page, "Create admin account");
+  },
+};
+
+export const consentPage = {
+  allow: (page) => press(page, "Allow"),
+  deny: (page) => press(page, "Deny"),
+};
+
+export const formPostPage = {
+  continue: (page) => press(page, "Continue"),
+};
+
+export const logoutPage = {
+  confirm: (page) => press(page, "Sign out"),
+};
+
+export const webappPage = {
+  heading: (page) => page.getByRole("heading", { level: 1 }).textContent(),
+  text: (page) => page.getByRole("main").textContent(),
+  signIn: (page) => page.getByRole("link", { name: "Sign in", exact: true }).click(),
+  signedIn: (page) => page.getByRole("button", { name: "Refresh tokens" }).waitFor(),
+  async refresh(page) {
+    const count = page.locator("#refreshes");
+    const next = Number(await count.textContent()) + 1;
+    await press(page, "Refresh tokens");
+    await count.getByText(String(next), { exact: true }).waitFor();
+  },
+  async signOut(page) {
+    await press(page, "Sign out");
+    await page.getByRole("heading", { name: "You are signed out" }).waitFor();
+  },
+};
+
+/** Posts a form from whatever page is open, as a site that sends its visitor elsewhere would. */
+export async function postForm(page, url, parameters) {
+  await page.locator("body").evaluate(
+    (body, { action, fields }) => {
+      const create = (tag, properties) => Object.assign(body.ownerDocument.createElement(tag), properties);
+      const form = create("form", { method: "post", action });
+      form.append(...fields.map(([name, value]) => create("input", { type: "hidden", name, value })));
+      form.append(create("button", { textContent: "Post" }));
+      body.append(form);
+    },
+    { action: url, fields: [...parameters] },
+  );
+  await press(page, "Post");
+}
