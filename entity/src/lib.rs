@@ -1,0 +1,20 @@
+//! The shapes of Doorward's tables, the same on SQLite and PostgreSQL.
+//!
+//! Times are milliseconds since the Unix epoch. Hashes are SHA-256 in unpadded base64url.
+
+pub mod audit_log;
+pub mod authorization_code;
+pub mod client;
+pub mod consent;
+pub mod ephemeral;
+pub mod grant;
+pub mod link;
+pub mod meta;
+pub mod permission;
+pub mod refresh_token;
+pub mod revoked_token;
+pub mod role;
+pub mod session;
+pub mod signing_key;
+pub mod user;
+pub mod user_role;

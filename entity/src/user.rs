@@ -1,0 +1,36 @@
+//! People's accounts.
+
+use sea_orm::entity::prelude::*;
+
+#[derive(Clone, Debug, DeriveEntityModel)]
+#[sea_orm(table_name = "users")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub id: Uuid,
+    pub sub: String,
+    pub username: Option<String>,
+    /// The username, folded for comparison.
+    pub username_key: Option<String>,
+    pub email: Option<String>,
+    /// The address, folded for comparison.
+    pub email_key: Option<String>,
+    pub email_verified: bool,
+    pub status: String,
+    /// Profile fields, as a JSON object.
+    pub profile: String,
+    pub password_hash: Option<String>,
+    pub password_changed_at: Option<i64>,
+    pub must_change_password: bool,
+    /// Rises whenever credentials change, which voids sign-ins that are under way.
+    pub credentials_version: i32,
+    /// Made by signing up, not by an admin.
+    pub self_made: bool,
+    pub created_at: i64,
+    pub updated_at: i64,
+    pub last_login_at: Option<i64>,
+}
+
+#[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+pub enum Relation {}
+
+impl ActiveModelBehavior for ActiveModel {}

@@ -1,0 +1,18 @@
+//! Doorward's schema, as a list of migrations that run on both SQLite and PostgreSQL.
+//!
+//! A released migration is never edited: add another.
+
+mod m0001_provider;
+mod schema;
+
+pub use sea_orm_migration::MigratorTrait;
+use sea_orm_migration::prelude::*;
+
+/// Applies the migrations that a database lacks.
+pub struct Migrator;
+
+impl MigratorTrait for Migrator {
+    fn migrations() -> Vec<Box<dyn MigrationTrait>> {
+        vec![Box::new(m0001_provider::Migration)]
+    }
+}
