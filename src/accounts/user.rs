@@ -1,0 +1,139 @@
+//! One account.
+
+use doorward_entity::user::Model;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::{PasswordHash, Profile};
+use crate::kernel::{Email, Fault, Timestamp, UserId, text};
+use crate::store::parsed;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display, strum::EnumString)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum Status {
+    Active,
+    /// Deleted, but not erased.
+    Inactive,
+    Suspended,
+}
+
+#[derive(Clone, Debug)]
+pub struct User {
+    pub id: UserId,
+    /// What applications know this user by. It never changes.
+    pub sub: String,
+    pub username: Option<String>,
+    pub email: Option<Email>,
+    pub email_verified: bool,
+    pub status: Status,
+    pub profile: Profile,
+    pub password: Option<PasswordHash>,
+    pub password_changed_at: Option<Timestamp>,
+    pub must_change_password: bool,
+    /// A proof of identity counts only for the version that it was made against.
+    pub credentials_version: i32,
+    pub self_made: bool,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+    pub last_login_at: Option<Timestamp>,
+}
+
+impl User {
+    /// An active account with no names and no credentials yet.
+    pub fn blank(now: Timestamp) -> Self {
+        let id = UserId::generate();
+        Self {
+            id,
+            sub: id.to_string(),
+            username: None,
+            email: None,
+            email_verified: false,
+            status: Status::Active,
+            profile: Profile::default(),
+            password: None,
+            password_changed_at: None,
+            must_change_password: false,
+            credentials_version: 0,
+            self_made: false,
+            created_at: now,
+            updated_at: now,
+            last_login_at: None,
+        }
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.status == Status::Active
+    }
+
+    pub fn verified_email(&self) -> Option<&Email> {
+        self.email.as_ref().filter(|_| self.email_verified)
+    }
+
+    /// What this person types to sign in.
+    pub fn handle(&self) -> &str {
+        self.username.as_deref().or(self.email.as_ref().map(Email::as_str)).unwrap_or(&self.sub)
+    }
+
+    pub fn display_name(&self) -> String {
+        self.profile.full_name().unwrap_or_else(|| self.handle().to_owned())
+    }
+
+    pub fn set_password(&mut self, hash: Option<PasswordHash>, now: Timestamp) {
+        self.password = hash;
+        self.password_changed_at = Some(now);
+        self.must_change_password = false;
+        self.credentials_version += 1;
+    }
+
+    /// The fields that the audit log compares.
+    pub fn audited(&self) -> Value {
+        let mut fields = json!({"username": self.username, "email": self.email, "email_verified": self.email_verified, "status": self.status});
+        for (name, value) in self.profile.fields() {
+            fields[name] = value.clone();
+        }
+        fields
+    }
+
+    pub(super) fn from_row(row: Model) -> Result<Self, Fault> {
+        Ok(Self {
+            id: UserId(row.id),
+            sub: row.sub,
+            username: row.username,
+            email: row.email.as_deref().map(parsed).transpose()?,
+            email_verified: row.email_verified,
+            status: parsed(&row.status)?,
+            profile: serde_json::from_str(&row.profile)?,
+            password: row.password_hash.map(PasswordHash::stored),
+            password_changed_at: row.password_changed_at.map(Timestamp::from_millis),
+            must_change_password: row.must_change_password,
+            credentials_version: row.credentials_version,
+            self_made: row.self_made,
+            created_at: Timestamp::from_millis(row.created_at),
+            updated_at: Timestamp::from_millis(row.updated_at),
+            last_login_at: row.last_login_at.map(Timestamp::from_millis),
+        })
+    }
+
+    pub(super) fn to_row(&self) -> Result<Model, Fault> {
+        Ok(Model {
+            id: self.id.0,
+            sub: self.sub.clone(),
+            username: self.username.clone(),
+            username_key: self.username.as_deref().map(text::fold),
+            email: self.email.as_ref().map(Email::to_string),
+            email_key: self.email.as_ref().map(Email::key),
+            email_verified: self.email_verified,
+            status: self.status.to_string(),
+            profile: serde_json::to_string(&self.profile)?,
+            password_hash: self.password.as_ref().map(|hash| hash.expose().to_owned()),
+            password_changed_at: self.password_changed_at.map(Timestamp::millis),
+            must_change_password: self.must_change_password,
+            credentials_version: self.credentials_version,
+            self_made: self.self_made,
+            created_at: self.created_at.millis(),
+            updated_at: self.updated_at.millis(),
+            last_login_at: self.last_login_at.map(Timestamp::millis),
+        })
+    }
+}

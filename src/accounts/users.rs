@@ -1,0 +1,61 @@
+//! Queries on accounts.
+
+use doorward_entity::user::{Column, Entity};
+use sea_orm::{
+    ActiveModelTrait, ColumnTrait, DbErr, EntityTrait, ExprTrait, IntoActiveModel, QueryFilter, QuerySelect,
+    Select, SqlErr,
+};
+
+use super::{AccountError, User};
+use crate::kernel::{Fault, UserId, text};
+use crate::store::{Conn, Tx};
+
+pub async fn find(conn: &impl Conn, id: UserId) -> Result<Option<User>, Fault> {
+    one(conn, Entity::find_by_id(id.0)).await
+}
+
+/// Holds the account against other changes until the transaction ends.
+pub async fn lock(tx: &Tx, id: UserId) -> Result<Option<User>, Fault> {
+    // Not FOR UPDATE, which would also block, and deadlock with, inserts that merely refer to the user.
+    one(tx, Entity::find_by_id(id.0).lock(sea_orm::sea_query::LockType::NoKeyUpdate)).await
+}
+
+/// By username or address.
+pub async fn find_by_name(conn: &impl Conn, name: &str) -> Result<Option<User>, Fault> {
+    let key = text::fold(name);
+    one(conn, Entity::find().filter(Column::UsernameKey.eq(&key).or(Column::EmailKey.eq(&key)))).await
+}
+
+pub async fn find_by_sub(conn: &impl Conn, sub: &str) -> Result<Option<User>, Fault> {
+    one(conn, Entity::find().filter(Column::Sub.eq(sub))).await
+}
+
+async fn one(conn: &impl Conn, query: Select<Entity>) -> Result<Option<User>, Fault> {
+    query.one(conn).await?.map(User::from_row).transpose()
+}
+
+pub async fn insert(tx: &Tx, user: &User) -> Result<(), AccountError> {
+    Entity::insert(user.to_row()?.into_active_model())
+        .exec_without_returning(tx)
+        .await
+        .map(drop)
+        .map_err(clash)
+}
+
+/// Writes back an account that was read with [`lock`].
+pub async fn save(tx: &Tx, user: &User) -> Result<(), AccountError> {
+    Entity::update(user.to_row()?.into_active_model().reset_all()).exec(tx).await.map(drop).map_err(clash)
+}
+
+/// The unique indexes decide who gets a name, also when two requests race for it.
+fn clash(error: DbErr) -> AccountError {
+    match error.sql_err() {
+        Some(SqlErr::UniqueConstraintViolation(index)) if index.contains("username_key") => {
+            AccountError::UsernameTaken
+        }
+        Some(SqlErr::UniqueConstraintViolation(index)) if index.contains("email_key") => {
+            AccountError::EmailTaken
+        }
+        _ => AccountError::Fault(error.into()),
+    }
+}

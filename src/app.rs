@@ -1,0 +1,63 @@
+//! The handles that use cases work with. There are no globals: everything arrives through an [`App`].
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use crate::accounts::Hasher;
+use crate::config::Settings;
+use crate::kernel::{Clock, Fault, Timestamp};
+use crate::keys::{KeyRing, MasterKey};
+use crate::rbac;
+use crate::store::{Db, Kv};
+use crate::throttle::Throttle;
+use crate::urls::Urls;
+
+/// Cheap to clone.
+#[derive(Clone)]
+pub struct App(Arc<Services>);
+
+pub struct Services {
+    pub settings: Settings,
+    pub urls: Urls,
+    pub clock: Clock,
+    pub db: Db,
+    pub kv: Kv,
+    pub master: Arc<MasterKey>,
+    pub keys: KeyRing,
+    pub throttle: Throttle,
+    pub hasher: Hasher,
+}
+
+impl App {
+    /// Connects, migrates, and loads the master key. Any number of processes may do this at once.
+    pub async fn open(settings: Settings, clock: Clock) -> Result<Self, Fault> {
+        let db = Db::connect(&settings, clock.clone()).await?;
+        db.migrate().await?;
+        let master = Arc::new(MasterKey::load(&settings.keys, &db).await?);
+        rbac::builtin::install(&db).await?;
+        let kv = Kv::open(&settings, &db)?;
+        Ok(Self(Arc::new(Services {
+            urls: Urls::new(settings.server.issuer()),
+            keys: KeyRing::new(db.clone(), kv.clone(), Arc::clone(&master)),
+            throttle: Throttle::new(kv.clone(), clock.clone(), settings.auth.rate_limit.clone()),
+            hasher: Hasher::default(),
+            settings,
+            clock,
+            db,
+            kv,
+            master,
+        })))
+    }
+
+    pub fn now(&self) -> Timestamp {
+        self.clock.now()
+    }
+}
+
+impl Deref for App {
+    type Target = Services;
+
+    fn deref(&self) -> &Services {
+        &self.0
+    }
+}

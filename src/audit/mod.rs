@@ -1,0 +1,112 @@
+//! The audit log. A row is written in the transaction of the change that it describes.
+
+mod action;
+
+use std::net::IpAddr;
+
+use doorward_entity::audit_log;
+use sea_orm::{EntityTrait, IntoActiveModel};
+use serde_json::Value;
+use uuid::Uuid;
+
+pub use self::action::Action;
+use crate::kernel::{Fault, UserId};
+use crate::store::{Conn, Tx};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
+pub enum Actor {
+    #[default]
+    Anonymous,
+    User(UserId),
+    /// Someone at the command line.
+    Command,
+    /// Start-up and periodic jobs.
+    System,
+}
+
+impl Actor {
+    pub fn user_id(self) -> Option<UserId> {
+        match self {
+            Self::User(id) => Some(id),
+            Self::Anonymous | Self::Command | Self::System => None,
+        }
+    }
+}
+
+/// Who is acting, and from where.
+#[derive(Clone, Debug, Default)]
+pub struct Origin {
+    pub actor: Actor,
+    pub ip: Option<IpAddr>,
+    pub user_agent: Option<String>,
+}
+
+impl Origin {
+    pub fn system() -> Self {
+        Self { actor: Actor::System, ..Self::default() }
+    }
+
+    #[must_use]
+    pub fn as_user(&self, id: UserId) -> Self {
+        Self { actor: Actor::User(id), ..self.clone() }
+    }
+}
+
+/// A row in the making. Secrets cannot get in, because [`crate::kernel::Secret`] does not serialise.
+#[must_use]
+pub struct Event {
+    action: Action,
+    resource_id: Option<String>,
+    metadata: Option<Value>,
+    changes: Option<Value>,
+}
+
+impl Event {
+    pub fn new(action: Action, resource_id: impl ToString) -> Self {
+        Self { resource_id: Some(resource_id.to_string()), ..Self::general(action) }
+    }
+
+    /// An event about nothing that we have an id for.
+    pub fn general(action: Action) -> Self {
+        Self { action, resource_id: None, metadata: None, changes: None }
+    }
+
+    pub fn metadata(self, metadata: Value) -> Self {
+        Self { metadata: Some(metadata), ..self }
+    }
+
+    /// Notes the fields that differ between two objects. Null stands for a thing that does not exist.
+    pub fn changes(self, before: &Value, after: &Value) -> Self {
+        let side = |this: &Value, other: &Value| match this.as_object() {
+            Some(fields) => fields
+                .iter()
+                .filter(|(key, value)| other[key] != **value)
+                .map(|(k, v)| (k.clone(), v.clone()))
+                .collect(),
+            None => Value::Null,
+        };
+        Self {
+            changes: Some(serde_json::json!({"before": side(before, after), "after": side(after, before)})),
+            ..self
+        }
+    }
+
+    pub async fn record(self, tx: &Tx, origin: &Origin) -> Result<(), Fault> {
+        let row = audit_log::Model {
+            id: Uuid::now_v7(),
+            actor_type: <&str>::from(origin.actor).to_owned(),
+            actor_id: origin.actor.user_id().map(|id| id.0),
+            action_type: self.action.to_string(),
+            resource_type: self.action.resource_type().to_owned(),
+            resource_id: self.resource_id,
+            metadata: self.metadata.map(|value| value.to_string()),
+            changes: self.changes.map(|value| value.to_string()),
+            ip_address: origin.ip.map(|ip| ip.to_string()),
+            user_agent: origin.user_agent.clone(),
+            created_at: tx.now().millis(),
+        };
+        audit_log::Entity::insert(row.into_active_model()).exec_without_returning(tx).await?;
+        Ok(())
+    }
+}

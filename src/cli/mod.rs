@@ -1,0 +1,122 @@
+//! The command line. Each command parses its flags, calls one use case and prints the result.
+
+mod client;
+mod keys;
+mod logging;
+mod output;
+mod prompt;
+mod serve;
+mod settings;
+mod user;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use self::output::say;
+use crate::app::App;
+use crate::config::Settings;
+use crate::kernel::Clock;
+use crate::store::Db;
+
+/// A command's failure is only ever printed.
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+/// A self-hosted OpenID Connect provider and OAuth 2 authorization server.
+#[derive(Parser)]
+#[command(name = "doorward", version, after_help = "With no command, Doorward serves.")]
+struct Cli {
+    /// The settings file [default: ./config.toml, if there is one]
+    #[arg(long, global = true, env = "DOORWARD_CONFIG", value_name = "FILE")]
+    config: Option<PathBuf>,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Migrate, make missing keys, apply the settings and serve
+    #[command(alias = "server")]
+    Serve(serve::Args),
+    /// Bring the database's schema up to date, and do nothing else
+    Migrate,
+    /// Manage users
+    #[command(subcommand)]
+    User(user::Command),
+    /// Manage admins
+    #[command(subcommand)]
+    Admin(user::AdminCommand),
+    /// Manage the applications that may ask for tokens
+    #[command(subcommand)]
+    Client(client::Command),
+    /// Manage the keys that sign tokens
+    #[command(subcommand)]
+    Keys(keys::Command),
+    /// Check the settings, or print their reference
+    #[command(subcommand)]
+    Config(settings::Command),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the `doorward` command with this process's arguments and environment.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let outcome =
+        tokio::runtime::Runtime::new().map_err(Box::from).and_then(|runtime| runtime.block_on(run(cli)));
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if output::reader_has_left(error.as_ref()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+async fn run(cli: Cli) -> Outcome {
+    let default_file = Path::new("config.toml");
+    let context =
+        Context { file: cli.config.or_else(|| default_file.exists().then(|| default_file.to_owned())) };
+    match cli.command.unwrap_or(Command::Serve(serve::Args::default())) {
+        Command::Serve(args) => serve::run(args, &context).await,
+        Command::Migrate => migrate(&context).await,
+        Command::User(command) => user::run(command, &context).await,
+        Command::Admin(command) => user::run_admin(command, &context).await,
+        Command::Client(command) => client::run(command, &context).await,
+        Command::Keys(command) => keys::run(command, &context).await,
+        Command::Config(command) => settings::run(&command, &context),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "doorward", &mut script);
+            say!("{}", String::from_utf8(script)?)
+        }
+    }
+}
+
+async fn migrate(context: &Context) -> Outcome {
+    let db = Db::connect(&context.settings()?, Clock::default()).await?;
+    match db.migrate().await? {
+        0 => say!("The database is up to date."),
+        1 => say!("Applied 1 migration."),
+        count => say!("Applied {count} migrations."),
+    }
+}
+
+/// Where commands get their settings and stores from.
+struct Context {
+    file: Option<PathBuf>,
+}
+
+impl Context {
+    fn settings(&self) -> Outcome<Settings> {
+        let lossy = |text: std::ffi::OsString| text.to_string_lossy().into_owned();
+        let variables = std::env::vars_os().map(|(name, value)| (lossy(name), lossy(value)));
+        Ok(Settings::load(self.file.as_deref(), variables)?)
+    }
+
+    async fn app(&self) -> Outcome<App> {
+        Ok(App::open(self.settings()?, Clock::default()).await?)
+    }
+}

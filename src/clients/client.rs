@@ -1,0 +1,130 @@
+//! One client, and the questions that the protocol asks about it.
+
+use doorward_entity::client::Model;
+use serde::Serialize;
+use serde_json::Value;
+
+use crate::config::{ClientSettings, DeclaredClient};
+use crate::kernel::{ClientId, Digest, Fault, RedirectUri, Secret, Timestamp};
+use crate::rbac::Access;
+use crate::store::parsed;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display, strum::EnumString)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum Source {
+    /// Declared in the settings, and changed only there.
+    File,
+    Database,
+}
+
+/// Why a client does not take a user.
+#[derive(Clone, Copy, Debug)]
+pub enum Refusal {
+    Role,
+    UnverifiedEmail,
+}
+
+#[derive(Clone, Debug)]
+pub struct Client {
+    pub id: ClientId,
+    pub settings: ClientSettings,
+    pub(super) secret: Option<Digest>,
+    /// The secret before the last rotation, and when it stops working.
+    pub(super) old_secret: Option<(Digest, Timestamp)>,
+    pub source: Source,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+}
+
+impl Client {
+    pub fn new(id: ClientId, settings: ClientSettings, secret: Option<&Secret>, now: Timestamp) -> Self {
+        let secret = secret.map(Secret::digest);
+        Self {
+            id,
+            settings,
+            secret,
+            old_secret: None,
+            source: Source::Database,
+            created_at: now,
+            updated_at: now,
+        }
+    }
+
+    pub fn declared(id: &ClientId, declared: &DeclaredClient, now: Timestamp) -> Self {
+        Self {
+            source: Source::File,
+            ..Self::new(id.clone(), declared.settings.clone(), declared.secret.as_ref(), now)
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        self.settings.client_name.as_deref().unwrap_or(self.id.as_str())
+    }
+
+    /// Cannot keep a secret, so proves nothing by naming itself.
+    pub fn is_public(&self) -> bool {
+        self.secret.is_none()
+    }
+
+    pub fn accepts_secret(&self, secret: &Secret, now: Timestamp) -> bool {
+        let given = secret.digest();
+        self.secret.as_ref() == Some(&given)
+            || self.old_secret.as_ref().is_some_and(|(old, until)| *old == given && now < *until)
+    }
+
+    pub fn accepts_redirect(&self, uri: &RedirectUri) -> bool {
+        self.settings.redirect_uris.iter().any(|registered| registered.admits(uri))
+    }
+
+    pub fn admits(&self, access: &Access, email_verified: bool) -> Result<(), Refusal> {
+        let allowed = &self.settings.allowed_roles;
+        if !allowed.is_empty() && !allowed.iter().any(|role| access.roles.contains(role)) {
+            Err(Refusal::Role)
+        } else if self.settings.require_verified_email && !email_verified {
+            Err(Refusal::UnverifiedEmail)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Where a person can start this application again.
+    pub fn home(&self) -> Option<String> {
+        let configured = self.settings.client_uri.as_ref().map(RedirectUri::to_string);
+        configured.or_else(|| self.settings.redirect_uris.iter().find_map(RedirectUri::web_origin))
+    }
+
+    /// The fields that the audit log compares.
+    pub fn audited(&self) -> Result<Value, Fault> {
+        Ok(serde_json::to_value(&self.settings)?)
+    }
+
+    pub(super) fn from_row(row: Model) -> Result<Self, Fault> {
+        Ok(Self {
+            id: parsed(&row.id)?,
+            settings: serde_json::from_str(&row.settings)?,
+            secret: row.secret_hash.map(Digest::stored),
+            old_secret: row
+                .old_secret_hash
+                .map(Digest::stored)
+                .zip(row.old_secret_expires_at.map(Timestamp::from_millis)),
+            source: parsed(&row.source)?,
+            created_at: Timestamp::from_millis(row.created_at),
+            updated_at: Timestamp::from_millis(row.updated_at),
+        })
+    }
+
+    pub(super) fn to_row(&self) -> Result<Model, Fault> {
+        let (old_hash, old_expiry) = self.old_secret.clone().unzip();
+        Ok(Model {
+            id: self.id.to_string(),
+            settings: serde_json::to_string(&self.settings)?,
+            secret_hash: self.secret.clone().map(String::from),
+            old_secret_hash: old_hash.map(String::from),
+            old_secret_expires_at: old_expiry.map(Timestamp::millis),
+            source: self.source.to_string(),
+            created_at: self.created_at.millis(),
+            updated_at: self.updated_at.millis(),
+        })
+    }
+}

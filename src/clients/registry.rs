@@ -1,0 +1,71 @@
+//! Queries on clients. Changes are made under [`Lock::Clients`].
+
+use std::collections::BTreeMap;
+
+use doorward_entity::client::{Column, Entity};
+use sea_orm::{ActiveModelTrait, EntityTrait, IntoActiveModel, QueryOrder};
+use serde_json::{Value, json};
+
+use super::{Client, Source};
+use crate::audit::{Action, Event, Origin};
+use crate::config::DeclaredClient;
+use crate::kernel::{ClientId, Fault};
+use crate::store::{Conn, Db, Lock, Tx};
+
+pub async fn find(conn: &impl Conn, id: &ClientId) -> Result<Option<Client>, Fault> {
+    Entity::find_by_id(id.as_str()).one(conn).await?.map(Client::from_row).transpose()
+}
+
+pub async fn all(conn: &impl Conn) -> Result<Vec<Client>, Fault> {
+    Entity::find().order_by_asc(Column::Id).all(conn).await?.into_iter().map(Client::from_row).collect()
+}
+
+pub async fn insert(tx: &Tx, client: &Client, origin: &Origin) -> Result<(), Fault> {
+    Entity::insert(client.to_row()?.into_active_model()).exec_without_returning(tx).await?;
+    Event::new(Action::ClientCreate, &client.id)
+        .changes(&Value::Null, &client.audited()?)
+        .record(tx, origin)
+        .await
+}
+
+pub async fn update(tx: &Tx, before: &Client, after: &Client, origin: &Origin) -> Result<(), Fault> {
+    Entity::update(after.to_row()?.into_active_model().reset_all()).exec(tx).await?;
+    Event::new(Action::ClientUpdate, &after.id)
+        .metadata(json!({"secret_changed": before.secret != after.secret}))
+        .changes(&before.audited()?, &after.audited()?)
+        .record(tx, origin)
+        .await
+}
+
+/// Its grants and consents go with it.
+pub async fn delete(tx: &Tx, client: &Client, origin: &Origin) -> Result<(), Fault> {
+    Entity::delete_by_id(client.id.as_str()).exec(tx).await?;
+    Event::new(Action::ClientDelete, &client.id)
+        .changes(&client.audited()?, &Value::Null)
+        .record(tx, origin)
+        .await
+}
+
+/// Makes the stored clients agree with the settings. A declared client takes over a stored one of the same id.
+pub async fn apply_declared(db: &Db, declared: &BTreeMap<ClientId, DeclaredClient>) -> Result<(), Fault> {
+    let origin = Origin::system();
+    let tx = db.begin_with(Lock::Clients).await?;
+    let stored = all(&tx).await?;
+    for gone in
+        stored.iter().filter(|client| client.source == Source::File && !declared.contains_key(&client.id))
+    {
+        tracing::info!(client = %gone.id, "removing a client that the settings no longer declare");
+        delete(&tx, gone, &origin).await?;
+    }
+    for (id, declared) in declared {
+        let wanted = Client::declared(id, declared, tx.now());
+        match stored.iter().find(|client| client.id == *id) {
+            None => insert(&tx, &wanted, &origin).await?,
+            Some(old)
+                if (&old.settings, &old.secret, old.source)
+                    == (&wanted.settings, &wanted.secret, Source::File) => {}
+            Some(old) => update(&tx, old, &Client { created_at: old.created_at, ..wanted }, &origin).await?,
+        }
+    }
+    tx.commit().await
+}

@@ -1,0 +1,182 @@
+//! What can be set about a client, whether in `[clients.*]` or in the database. Names follow RFC 7591.
+
+use serde::{Deserialize, Serialize};
+
+use super::unmet;
+use crate::kernel::lenient::Problem;
+use crate::kernel::{Algorithm, ClientId, Period, RedirectUri, ScopeSet, Secret};
+
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    strum::Display,
+    strum::EnumString,
+    strum::VariantNames,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum GrantType {
+    AuthorizationCode,
+    RefreshToken,
+    ClientCredentials,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display, strum::VariantNames)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum AuthMethod {
+    ClientSecretBasic,
+    ClientSecretPost,
+    None,
+}
+
+/// Stored as JSON, so a new field needs a default and none is ever renamed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ClientSettings {
+    /// Only the settings file gives a secret this way, and [`DeclaredClient`] takes it out.
+    #[serde(skip_serializing)]
+    client_secret: GivenSecret,
+    pub client_name: Option<String>,
+    pub client_uri: Option<RedirectUri>,
+    pub redirect_uris: Vec<RedirectUri>,
+    pub post_logout_redirect_uris: Vec<RedirectUri>,
+    pub grant_types: Vec<GrantType>,
+    pub scope: ScopeSet,
+    pub default_scope: Option<ScopeSet>,
+    pub token_endpoint_auth_method: Option<AuthMethod>,
+    pub require_pkce: bool,
+    pub skip_consent: bool,
+    pub allowed_roles: Vec<String>,
+    pub require_verified_email: bool,
+    pub claims_in_id_token: bool,
+    /// Codes and wildcards. Empty: every role of the user is shown to this client.
+    pub role_filter: Vec<String>,
+    pub permission_filter: Vec<String>,
+    pub access_token_signed_response_alg: Option<Algorithm>,
+    pub id_token_signed_response_alg: Option<Algorithm>,
+    pub access_token_ttl: Option<Period>,
+    pub id_token_ttl: Option<Period>,
+    pub refresh_token_ttl: Option<Period>,
+}
+
+impl Default for ClientSettings {
+    fn default() -> Self {
+        Self {
+            client_secret: GivenSecret(None),
+            client_name: None,
+            client_uri: None,
+            redirect_uris: Vec::new(),
+            post_logout_redirect_uris: Vec::new(),
+            grant_types: vec![GrantType::AuthorizationCode, GrantType::RefreshToken],
+            scope: ScopeSet::STANDARD.into_iter().collect(),
+            default_scope: None,
+            token_endpoint_auth_method: None,
+            require_pkce: false,
+            skip_consent: true,
+            allowed_roles: Vec::new(),
+            require_verified_email: false,
+            claims_in_id_token: true,
+            role_filter: Vec::new(),
+            permission_filter: Vec::new(),
+            access_token_signed_response_alg: None,
+            id_token_signed_response_alg: None,
+            access_token_ttl: None,
+            id_token_ttl: None,
+            refresh_token_ttl: None,
+        }
+    }
+}
+
+impl ClientSettings {
+    pub fn allows(&self, grant_type: GrantType) -> bool {
+        self.grant_types.contains(&grant_type)
+    }
+
+    pub fn problems(&self, id: &ClientId, has_secret: bool) -> Vec<Problem> {
+        let signs_users_in = self.allows(GrantType::AuthorizationCode);
+        let method_fits =
+            self.token_endpoint_auth_method.is_none_or(|method| (method != AuthMethod::None) == has_secret);
+        let plain_name =
+            |name: &String| (1..=100).contains(&name.chars().count()) && !name.contains(char::is_control);
+        unmet([
+            ("client_id", !id.is_first_party(), "is reserved for Doorward's own API"),
+            // A client's id is the `sub` of its own tokens, which must never equal a user's.
+            (
+                "client_id",
+                id.as_str().parse::<uuid::Uuid>().is_err(),
+                "must not look like a UUID, as users' ids do",
+            ),
+            ("client_secret", self.client_secret.0.is_none(), "is generated, and cannot be chosen here"),
+            (
+                "client_name",
+                self.client_name.as_ref().is_none_or(plain_name),
+                "must be one line of 1 to 100 characters",
+            ),
+            (
+                "client_uri",
+                self.client_uri.as_ref().is_none_or(|uri| uri.web_origin().is_some()),
+                "must be a web address",
+            ),
+            ("grant_types", !self.grant_types.is_empty(), "must name at least one grant type"),
+            (
+                "grant_types",
+                has_secret || !self.allows(GrantType::ClientCredentials),
+                "client_credentials is only for clients that have a secret",
+            ),
+            (
+                "redirect_uris",
+                !signs_users_in || !self.redirect_uris.is_empty(),
+                "needs at least one URI for the authorization_code grant",
+            ),
+            (
+                "default_scope",
+                self.default_scope.as_ref().is_none_or(|default| self.scope.covers(default)),
+                "may only name scopes that are in `scope`",
+            ),
+            (
+                "token_endpoint_auth_method",
+                method_fits,
+                "must be `none` exactly when the client has no secret",
+            ),
+        ])
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+struct GivenSecret(Option<Secret>);
+
+impl PartialEq for GivenSecret {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.as_ref().map(Secret::digest) == other.0.as_ref().map(Secret::digest)
+    }
+}
+
+/// A client in the settings file.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(from = "ClientSettings")]
+pub struct DeclaredClient {
+    pub settings: ClientSettings,
+    pub secret: Option<Secret>,
+}
+
+impl From<ClientSettings> for DeclaredClient {
+    fn from(mut settings: ClientSettings) -> Self {
+        Self { secret: settings.client_secret.0.take(), settings }
+    }
+}
+
+impl DeclaredClient {
+    pub(super) fn problems(&self, id: &ClientId) -> Vec<Problem> {
+        let mut problems = self.settings.problems(id, self.secret.is_some());
+        if self.secret.as_ref().is_some_and(|secret| secret.expose().is_empty()) {
+            problems.push(Problem::new("client_secret", "is empty; leave it out to make a public client"));
+        }
+        problems
+    }
+}

@@ -1,0 +1,199 @@
+//! Reads the settings file, the environment and the files that hold secrets into checked [`Settings`].
+
+use std::fmt;
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::Settings;
+use super::environment::Overrides;
+use crate::kernel::lenient::{self, Problem};
+use crate::kernel::text;
+
+/// Settings that may be given as `<key>_file`.
+const SECRETS: [&str; 4] = ["url", "master_key", "admin_password", "client_secret"];
+
+/// Everything that is wrong with the settings.
+#[derive(Debug, thiserror::Error)]
+pub struct ConfigError {
+    origin: String,
+    problems: Vec<String>,
+}
+
+impl fmt::Display for ConfigError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let [problem] = self.problems.as_slice() {
+            return write!(f, "{}: {problem}", self.origin);
+        }
+        write!(f, "{}: {} problems", self.origin, self.problems.len())?;
+        self.problems.iter().try_for_each(|problem| write!(f, "\n  {problem}"))
+    }
+}
+
+impl Settings {
+    /// Reads `file`, if there is one, with `variables` laid over it.
+    pub fn load(
+        file: Option<&Path>,
+        variables: impl IntoIterator<Item = (String, String)>,
+    ) -> Result<Self, ConfigError> {
+        let origin = file.map_or("settings".to_owned(), |file| file.display().to_string());
+        let base = file.and_then(Path::parent).unwrap_or(Path::new(""));
+        let text = file.map_or(Ok(String::new()), read_text).map_err(|problem| vec![problem]);
+        text.and_then(|text| Self::parse(&text, base, variables))
+            .map_err(|problems| ConfigError { origin, problems })
+    }
+
+    fn parse(
+        text: &str,
+        base: &Path,
+        variables: impl IntoIterator<Item = (String, String)>,
+    ) -> Result<Self, Vec<String>> {
+        // The parser's own display quotes the line, which may hold a secret.
+        let mut document: Value = toml::from_str(text).map_err(|error| {
+            let line = text::line_at(text, error.span().map_or(0, |span| span.start));
+            vec![format!("line {line}: {}", error.message())]
+        })?;
+        let mut overrides = Overrides::apply(&mut document, variables);
+        let mut problems = Vec::new();
+        read_secret_files(&mut document, "", base, &overrides, &mut problems);
+
+        let (settings, unreadable) = lenient::read::<Self>(document, |path| overrides.reinterpret(path));
+        problems.extend(unreadable);
+        for problem in settings.iter().flat_map(Self::problems) {
+            if problems.iter().all(|known| known.path != problem.path) {
+                problems.push(problem);
+            }
+        }
+        match settings {
+            Some(mut settings) if problems.is_empty() => {
+                settings.anchor_paths(base);
+                Ok(settings)
+            }
+            _ => Err(problems.iter().map(|problem| describe(problem, &overrides)).collect()),
+        }
+    }
+}
+
+fn describe(problem: &Problem, overrides: &Overrides) -> String {
+    match overrides.variable_behind(&problem.path) {
+        Some(variable) => format!("{problem} (set by {variable})"),
+        None => problem.to_string(),
+    }
+}
+
+fn read_text(file: &Path) -> Result<String, String> {
+    let bytes = std::fs::read(file).map_err(|error| format!("cannot be read: {error}"))?;
+    text::decode(&bytes).map_err(|error| error.to_string())
+}
+
+/// Replaces each `<key>_file` with `<key>`. Where both are given, the environment wins over the file.
+fn read_secret_files(
+    value: &mut Value,
+    path: &str,
+    base: &Path,
+    overrides: &Overrides,
+    problems: &mut Vec<Problem>,
+) {
+    let Some(table) = value.as_object_mut() else { return };
+    for key in SECRETS {
+        let Some(file) = table.shift_remove(&format!("{key}_file")) else { continue };
+        let (plain_path, file_path) = (format!("{path}{key}"), format!("{path}{key}_file"));
+        let [plain_is_override, file_is_override] =
+            [&plain_path, &file_path].map(|path| overrides.variable_behind(path).is_some());
+        if table.contains_key(key) && plain_is_override == file_is_override {
+            problems.push(Problem::new(file_path, format!("cannot be given together with `{key}`")));
+        } else if !plain_is_override {
+            let secret = file.as_str().ok_or("must be a path".to_owned()).and_then(|file| {
+                let file = base.join(file);
+                read_text(&file).map_err(|error| format!("{} {error}", file.display()))
+            });
+            match secret {
+                Ok(secret) => drop(table.insert(key.to_owned(), secret.trim_end_matches('\n').into())),
+                Err(message) => problems.push(Problem::new(file_path, message)),
+            }
+        }
+    }
+    for (key, inner) in table {
+        read_secret_files(inner, &format!("{path}{key}."), base, overrides, problems);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::config::EXAMPLE;
+
+    fn parse(text: &str, variables: &[(&str, &str)]) -> Result<Settings, Vec<String>> {
+        Settings::parse(
+            text,
+            Path::new(""),
+            variables.iter().map(|(name, value)| ((*name).into(), (*value).into())),
+        )
+    }
+
+    #[test]
+    fn the_reference_states_the_defaults() {
+        assert_eq!(format!("{:#?}", parse(EXAMPLE, &[]).unwrap()), format!("{:#?}", Settings::default()));
+    }
+
+    #[test]
+    fn the_reference_mentions_every_setting() {
+        let with_client = parse("[clients.a]\nredirect_uris = ['https://a.example/']", &[]).unwrap();
+        let dump = format!("{with_client:#?}");
+        let names = dump.lines().filter_map(|line| Some(line.trim().split_once(": ")?.0));
+        let internal = ["count", "window", "settings", "secret"];
+        for name in names.filter(|name| {
+            name.chars().all(|c| c.is_ascii_lowercase() || c == '_') && !internal.contains(name)
+        }) {
+            let forms = [format!("{name} = "), format!("{name}]"), format!("[{name}.")];
+            assert!(forms.iter().any(|form| EXAMPLE.contains(form)), "config.toml lacks {name}");
+        }
+    }
+
+    #[test]
+    fn all_problems_are_reported_at_once() {
+        let text =
+            "[server]\nlisen = 'x'\nissuer = 'http://id.example'\n[auth.jwt]\nttl = '15'\n[clients.wiki]";
+        insta::assert_debug_snapshot!(
+            parse(text, &[("DOORWARD_DATABASE__MAX_CONNECTIONS", "many")]).unwrap_err()
+        );
+    }
+
+    #[test]
+    fn variables_take_the_type_of_their_setting() {
+        let settings = parse(
+            "[clients.My-Wiki]\nclient_secret_file = 'absent'",
+            &[
+                ("DOORWARD_CLIENTS__MY_WIKI__CLIENT_SECRET", "12345"),
+                ("DOORWARD_CLIENTS__MY_WIKI__REDIRECT_URIS", "https://a.example/, https://b.example/"),
+                ("DOORWARD_SERVER__TRUSTED_PROXIES", r#"["10.0.0.0/8"]"#),
+                ("DOORWARD_DATABASE__MAX_CONNECTIONS", "7"),
+                ("DOORWARD_AUTH__RATE_LIMIT__ENABLED", "false"),
+                ("DOORWARD_PORT", "tcp://10.0.0.1:80"),
+            ],
+        )
+        .unwrap();
+        let client = &settings.clients[&"My-Wiki".parse().unwrap()];
+        assert_eq!(client.secret.as_ref().unwrap().expose(), "12345");
+        assert_eq!(client.settings.redirect_uris.len(), 2);
+        assert_eq!(settings.server.trusted_proxies.len(), 1);
+        assert_eq!(settings.database.max_connections, 7);
+        assert!(!settings.auth.rate_limit.enabled);
+    }
+
+    #[test]
+    fn a_secret_is_read_from_its_file_beside_the_settings() {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("password"), "s3cret \r\n").unwrap();
+        let settings =
+            Settings::parse("[auth]\nadmin_password_file = 'password'", folder.path(), []).unwrap();
+        assert_eq!(settings.auth.admin_password.unwrap().expose(), "s3cret ");
+        assert_eq!(settings.server.data_dir, folder.path().join("data"));
+    }
+
+    #[test]
+    fn a_syntax_error_names_the_line_without_quoting_it() {
+        let problems = parse("[auth]\nadmin_password = hunter2", &[]).unwrap_err();
+        assert!(problems[0].starts_with("line 2: ") && !problems[0].contains("hunter2"), "{problems:?}");
+    }
+}

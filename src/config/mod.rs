@@ -1,0 +1,99 @@
+//! Settings: one file for each section, each with its defaults and its own checks.
+
+mod auth;
+mod client;
+mod environment;
+mod jwt;
+mod load;
+mod log;
+mod rate_limit;
+mod server;
+mod stores;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::Deserialize;
+
+pub use self::auth::PasswordConfig;
+pub use self::client::{AuthMethod, ClientSettings, DeclaredClient, GrantType};
+pub use self::jwt::JwtConfig;
+pub use self::log::{LogConfig, LogFormat};
+pub use self::rate_limit::{Rate, RateLimitConfig};
+pub use self::server::Issuer;
+pub use self::stores::KeysConfig;
+use crate::kernel::ClientId;
+use crate::kernel::lenient::Problem;
+
+/// The commented reference of every setting.
+pub const EXAMPLE: &str = include_str!("../../config.toml");
+
+/// Checked settings.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub server: server::ServerConfig,
+    pub log: LogConfig,
+    pub database: stores::DatabaseConfig,
+    pub redis: stores::RedisConfig,
+    pub keys: KeysConfig,
+    pub auth: auth::AuthConfig,
+    pub clients: BTreeMap<ClientId, DeclaredClient>,
+}
+
+impl Settings {
+    fn problems(&self) -> Vec<Problem> {
+        let sections = [
+            ("server", self.server.problems()),
+            ("log", self.log.problems()),
+            ("database", self.database.problems()),
+            ("redis", self.redis.problems()),
+            ("keys", self.keys.problems()),
+            ("auth", self.auth.problems()),
+        ];
+        let clients = self.clients.iter().map(|(id, client)| (format!("clients.{id}"), client.problems(id)));
+        sections
+            .into_iter()
+            .map(|(name, problems)| (name.to_owned(), problems))
+            .chain(clients)
+            .flat_map(|(name, problems)| problems.into_iter().map(move |problem| problem.under(&name)))
+            .collect()
+    }
+
+    /// Relative paths start at the settings file, so that commands find the same data from any folder.
+    fn anchor_paths(&mut self, base: &Path) {
+        for path in [&mut self.server.data_dir, &mut self.keys.dir] {
+            *path = base.join(&*path);
+        }
+    }
+
+    /// Settings that work but that an operator should know about.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if self.server.allow_http && !self.server.issuer().is_https() {
+            warnings.push(
+                "server.allow_http is on: passwords and tokens cross the network in the clear".to_owned(),
+            );
+        }
+        if !self.auth.rate_limit.enabled {
+            warnings.push("auth.rate_limit.enabled is off: nothing slows down password guessing".to_owned());
+        }
+        for (id, client) in &self.clients {
+            if client.secret.as_ref().is_some_and(|secret| secret.expose().len() < 16) {
+                warnings.push(format!(
+                    "clients.{id}.client_secret is short enough to guess; use 32 random characters"
+                ));
+            }
+        }
+        warnings
+    }
+}
+
+/// The problems among `checks`, each of which is a key, whether it is fine, and what to say if not.
+fn unmet<const N: usize>(checks: [(&str, bool, &str); N]) -> Vec<Problem> {
+    checks
+        .into_iter()
+        .filter(|(_, fine, _)| !fine)
+        .map(|(key, _, message)| Problem::new(key, message))
+        .collect()
+}

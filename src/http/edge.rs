@@ -1,0 +1,91 @@
+//! What happens to every request: it gets an id and an origin, its answer gets the common headers, and it is logged once.
+
+use std::any::Any;
+use std::net::SocketAddr;
+use std::time::Instant;
+
+use axum::extract::{ConnectInfo, Request, State};
+use axum::http::header::{CACHE_CONTROL, REFERRER_POLICY, USER_AGENT, X_CONTENT_TYPE_OPTIONS};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+use tower_http::catch_panic::CatchPanicLayer;
+
+use super::client_ip;
+use crate::app::App;
+use crate::audit::{Actor, Origin};
+use crate::kernel::text;
+
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+#[derive(Clone)]
+pub struct RequestId(pub String);
+
+/// Why a request failed. It rides on the response to the log, and no further.
+#[derive(Clone)]
+pub struct Cause(pub String);
+
+pub async fn handle(
+    State(app): State<App>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
+    mut request: Request,
+    next: Next,
+) -> Response {
+    let started = Instant::now();
+    let id = request_id(request.headers());
+    let proxies = &app.settings.server.trusted_proxies;
+    let ip = client_ip::resolve(peer.ip(), request.headers(), |ip| {
+        proxies.iter().any(|network| network.contains(ip))
+    });
+    let user_agent = request
+        .headers()
+        .get(USER_AGENT)
+        .and_then(|value| value.to_str().ok())
+        .map(|agent| text::clip(agent, 300));
+    request.extensions_mut().insert(Origin { actor: Actor::Anonymous, ip: Some(ip), user_agent });
+    request.extensions_mut().insert(RequestId(id.clone()));
+    // The query is left out, because codes and tokens travel in it.
+    let (method, path) = (request.method().clone(), text::clip(request.uri().path(), 200));
+
+    let mut response = next.run(request).await;
+    let headers = response.headers_mut();
+    headers.extend(HeaderValue::from_str(&id).map(|id| (REQUEST_ID, id)));
+    headers.entry(CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
+    headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.insert(REFERRER_POLICY, HeaderValue::from_static("same-origin"));
+
+    let (status, ms) =
+        (response.status().as_u16(), u64::try_from(started.elapsed().as_millis()).unwrap_or(u64::MAX));
+    let cause = response.extensions().get::<Cause>().map(|cause| cause.0.as_str());
+    macro_rules! log {
+        ($level:ident) => {
+            tracing::$level!(request_id = id, %method, path, status, ms, %ip, cause, "request")
+        };
+    }
+    match status {
+        500.. => log!(error),
+        ..400 if is_routine(&path) => log!(debug),
+        _ => log!(info),
+    }
+    response
+}
+
+/// A proxy's id is kept, so that its log and ours line up.
+fn request_id(headers: &HeaderMap) -> String {
+    let given = headers.get(REQUEST_ID).and_then(|value| value.to_str().ok());
+    let plain = |id: &&str| {
+        (8..=64).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
+    };
+    given.filter(plain).map_or_else(|| format!("{:032x}", rand::random::<u128>()), str::to_owned)
+}
+
+fn is_routine(path: &str) -> bool {
+    path.ends_with("/health") || path.ends_with("/ready") || path.contains("/static/")
+}
+
+pub fn panic_catcher() -> CatchPanicLayer<fn(Box<dyn Any + Send>) -> Response> {
+    CatchPanicLayer::custom(|_| {
+        (StatusCode::INTERNAL_SERVER_ERROR, axum::Extension(Cause("a handler panicked".to_owned())))
+            .into_response()
+    })
+}

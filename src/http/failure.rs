@@ -1,0 +1,245 @@
+//! Gives every feature's error its status and its words. No arm is a wildcard, so a new error must be placed here.
+//!
+//! A handler returns a [`Failure`]; the surface that it belongs to renders it.
+
+use std::time::Duration;
+
+use axum::http::StatusCode;
+use axum::http::header::RETRY_AFTER;
+use axum::response::{IntoResponse, Response};
+
+use super::body::BodyError;
+use super::edge::Cause;
+use crate::accounts::AccountError;
+use crate::clients::ClientError;
+use crate::i18n::{FieldErrors, Message};
+use crate::kernel::Fault;
+use crate::oauth::{OAuthError, Rejection};
+use crate::rbac::RbacError;
+use crate::signin::SignInError;
+use crate::throttle::ThrottleError;
+use crate::workflows;
+
+#[derive(Clone, Debug)]
+pub struct Failure(Box<Details>);
+
+#[derive(Clone, Debug)]
+pub struct Details {
+    pub status: StatusCode,
+    pub code: &'static str,
+    pub message: Message,
+    pub fields: FieldErrors,
+    /// A technical explanation that is safe to show.
+    pub hint: Option<String>,
+    retry_after: Option<Duration>,
+    /// For the log only.
+    cause: Option<String>,
+}
+
+impl std::ops::Deref for Failure {
+    type Target = Details;
+
+    fn deref(&self) -> &Details {
+        &self.0
+    }
+}
+
+impl Failure {
+    pub fn new(status: StatusCode, code: &'static str, message: impl Into<Message>) -> Self {
+        let (message, fields) = (message.into(), FieldErrors::default());
+        Self(Box::new(Details { status, code, message, fields, hint: None, retry_after: None, cause: None }))
+    }
+
+    pub fn bad_request(hint: impl ToString) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, "bad_request", "error-bad-request").hint(hint)
+    }
+
+    pub fn not_found() -> Self {
+        Self::new(StatusCode::NOT_FOUND, "not_found", "error-not-found")
+    }
+
+    pub fn method_not_allowed() -> Self {
+        Self::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", "error-method-not-allowed")
+    }
+
+    fn hint(mut self, hint: impl ToString) -> Self {
+        self.0.hint = Some(hint.to_string());
+        self
+    }
+
+    fn on_field(mut self, field: &str) -> Self {
+        self.0.fields = FieldErrors::of(field, self.message.clone());
+        self
+    }
+
+    fn caused_by(mut self, cause: &Fault) -> Self {
+        self.0.cause = Some(cause.to_string());
+        self
+    }
+
+    /// Gives a response this failure's status and headers, and its cause for the log.
+    pub fn mark(&self, mut response: Response) -> Response {
+        *response.status_mut() = self.status;
+        response.headers_mut().extend(self.retry_after.map(|wait| (RETRY_AFTER, wait.as_secs().into())));
+        let detail = self.cause.as_ref().or(self.hint.as_ref());
+        response
+            .extensions_mut()
+            .insert(Cause(detail.map_or(self.code.to_owned(), |detail| format!("{}: {detail}", self.code))));
+        response
+    }
+}
+
+impl IntoResponse for Failure {
+    fn into_response(self) -> Response {
+        (self.status, axum::Extension(self)).into_response()
+    }
+}
+
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Self {
+        match fault {
+            Fault::Unavailable(_) => {
+                Self::new(StatusCode::SERVICE_UNAVAILABLE, "unavailable", "error-unavailable")
+            }
+            Fault::Internal(_) => Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", "error-internal"),
+        }
+        .caused_by(&fault)
+    }
+}
+
+impl From<BodyError> for Failure {
+    fn from(error: BodyError) -> Self {
+        match error {
+            BodyError::TooLarge => Self::new(StatusCode::PAYLOAD_TOO_LARGE, "too_large", "error-too-large"),
+            BodyError::TooSlow => Self::new(StatusCode::REQUEST_TIMEOUT, "bad_request", "error-bad-request"),
+        }
+        .hint(error)
+    }
+}
+
+impl From<FieldErrors> for Failure {
+    fn from(fields: FieldErrors) -> Self {
+        let mut failure =
+            Self::new(StatusCode::UNPROCESSABLE_ENTITY, "validation_failed", "error-validation");
+        failure.0.fields = fields;
+        failure
+    }
+}
+
+impl From<ThrottleError> for Failure {
+    fn from(error: ThrottleError) -> Self {
+        match error {
+            ThrottleError::Limited { retry_after } => {
+                let message = Message::new("error-rate-limited").counting(retry_after.as_secs().div_ceil(60));
+                let mut failure = Self::new(StatusCode::TOO_MANY_REQUESTS, "rate_limited", message);
+                failure.0.retry_after = Some(retry_after);
+                failure
+            }
+            ThrottleError::Fault(fault) => fault.into(),
+        }
+    }
+}
+
+impl From<AccountError> for Failure {
+    fn from(error: AccountError) -> Self {
+        match error {
+            AccountError::Invalid(fields) => fields.into(),
+            AccountError::UsernameTaken => {
+                Self::new(StatusCode::CONFLICT, "user_exists", "username-taken").on_field("username")
+            }
+            AccountError::EmailTaken => {
+                Self::new(StatusCode::CONFLICT, "user_exists", "email-taken").on_field("email")
+            }
+            AccountError::LinkInvalid => {
+                Self::new(StatusCode::BAD_REQUEST, "link_invalid", "error-link-invalid")
+            }
+            AccountError::Fault(fault) => fault.into(),
+        }
+    }
+}
+
+impl From<ClientError> for Failure {
+    fn from(error: ClientError) -> Self {
+        match error {
+            ClientError::Invalid(fields) => fields.into(),
+            ClientError::Exists(_) => {
+                Self::new(StatusCode::CONFLICT, "client_exists", "client-id-taken").on_field("client_id")
+            }
+            ClientError::Fault(fault) => fault.into(),
+        }
+    }
+}
+
+impl From<RbacError> for Failure {
+    fn from(error: RbacError) -> Self {
+        match error {
+            RbacError::Lacks(permission) => Self::new(
+                StatusCode::FORBIDDEN,
+                "admin_required",
+                Message::new("error-permission").with("permission", permission),
+            ),
+            RbacError::UnknownRole(role) => Self::new(
+                StatusCode::NOT_FOUND,
+                "not_found",
+                Message::new("error-unknown-role").with("role", role),
+            ),
+            RbacError::RoleFull { code, max_users } => Self::new(
+                StatusCode::CONFLICT,
+                "role_full",
+                Message::new("error-role-full").with("role", code).counting(max_users),
+            ),
+            RbacError::Fault(fault) => fault.into(),
+        }
+    }
+}
+
+impl From<SignInError> for Failure {
+    fn from(error: SignInError) -> Self {
+        match error {
+            SignInError::WrongCredentials => {
+                Self::new(StatusCode::UNAUTHORIZED, "auth_invalid_credentials", "error-credentials")
+            }
+            SignInError::Disabled => {
+                Self::new(StatusCode::FORBIDDEN, "account_disabled", "error-account-disabled")
+            }
+            SignInError::Stale => {
+                Self::new(StatusCode::UNAUTHORIZED, "auth_token_invalid", "error-sign-in-stale")
+            }
+            SignInError::Throttle(error) => error.into(),
+            SignInError::Fault(fault) => fault.into(),
+        }
+    }
+}
+
+/// An application's request that cannot be answered by a redirect.
+impl From<Rejection> for Failure {
+    fn from(rejection: Rejection) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, rejection.code.into(), "error-application")
+            .hint(rejection.description)
+    }
+}
+
+impl From<OAuthError> for Failure {
+    fn from(error: OAuthError) -> Self {
+        match error {
+            OAuthError::Rejected(rejection) => rejection.into(),
+            OAuthError::Fault(fault) => fault.into(),
+        }
+    }
+}
+
+impl From<workflows::Error> for Failure {
+    fn from(error: workflows::Error) -> Self {
+        use workflows::Error;
+        match error {
+            Error::Invalid(error) => error.into(),
+            Error::Account(error) => error.into(),
+            Error::Client(error) => error.into(),
+            Error::Rbac(error) => error.into(),
+            Error::SignIn(error) => error.into(),
+            Error::OAuth(error) => error.into(),
+            Error::Throttle(error) => error.into(),
+            Error::Fault(error) => error.into(),
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! The HTTP surfaces. A handler extracts, calls one use case and renders.
+//!
+//! `oauth`, `signin` and `account` never import each other; what they share is beside them in this folder.
+
+mod account;
+mod assets;
+mod body;
+mod client_ip;
+mod edge;
+mod failure;
+mod health;
+mod oauth;
+mod signin;
+mod web;
+
+use std::net::SocketAddr;
+
+use axum::Router;
+use axum::middleware::from_fn_with_state;
+use axum::serve::ListenerExt;
+use tokio::net::TcpListener;
+use tokio_util::sync::CancellationToken;
+
+use self::failure::Failure;
+use crate::app::App;
+
+/// Serves until `stop`, and then until the requests in flight have finished.
+pub async fn serve(app: App, listener: TcpListener, stop: CancellationToken) {
+    let service = router(&app).into_make_service_with_connect_info::<SocketAddr>();
+    let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
+    if let Err(error) = axum::serve(listener, service).with_graceful_shutdown(stop.cancelled_owned()).await {
+        tracing::error!(%error, "the listener failed");
+    }
+}
+
+fn router(app: &App) -> Router {
+    let pages = Router::new()
+        .merge(oauth::pages())
+        .merge(signin::pages())
+        .merge(account::pages())
+        .fallback(async || Failure::not_found())
+        .method_not_allowed_fallback(async || Failure::method_not_allowed())
+        .layer(from_fn_with_state(app.clone(), web::serve_page));
+    let all = pages.merge(oauth::endpoints()).merge(assets::routes()).merge(health::routes());
+    let mounted = match app.urls.prefix() {
+        "" => all,
+        prefix => Router::new()
+            .nest_service(prefix, all.with_state(app.clone()))
+            .merge(oauth::metadata_before(prefix))
+            .merge(health::routes()),
+    };
+    mounted
+        .layer(edge::panic_catcher())
+        .layer(from_fn_with_state(app.clone(), edge::handle))
+        .with_state(app.clone())
+}

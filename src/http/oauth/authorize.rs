@@ -1,0 +1,120 @@
+//! The browser's side of an application's login: the request, consent, and the way back.
+
+use askama::Template;
+use axum::Extension;
+use axum::response::{IntoResponse, Redirect};
+use serde::Deserialize;
+
+use super::logout;
+use super::requests::FrontChannel;
+use crate::clients::Client;
+use crate::http::edge::Cause;
+use crate::http::web::{Form, LeadsElsewhere, Notice, Page, Posted, Reply};
+use crate::kernel::{ScopeSet, SessionId};
+use crate::oauth::authorize;
+use crate::urls::path;
+use crate::workflows::authorization::{self, Answer, Next};
+use crate::workflows::flow::Continuation;
+use crate::workflows::signed_in::SignedIn;
+
+pub async fn begin(page: Page, FrontChannel(params): FrontChannel) -> Reply {
+    show(&page, authorization::begin(&page.app, &params, page.as_browser()).await?)
+}
+
+/// Where every sign-in ends, to carry on with what the browser came for.
+pub async fn resume(page: Page) -> Reply {
+    carry_on(&page, None).await
+}
+
+#[derive(Deserialize)]
+pub struct ConsentForm {
+    session: SessionId,
+    decision: String,
+}
+
+pub async fn answer(page: Page, Posted(form, _): Posted<ConsentForm>) -> Reply {
+    carry_on(&page, Some(if form.decision == "allow" { Answer::Allow(form.session) } else { Answer::Deny }))
+        .await
+}
+
+async fn carry_on(page: &Page, answer: Option<Answer>) -> Reply {
+    let Some(id) = &page.flow_id else { return Ok(page.redirect(path::ACCOUNT)) };
+    let Some(flow) = &page.flow else { return show(page, Next::Over) };
+    match &flow.continuation {
+        Continuation::Authorize(_) => {
+            show(page, authorization::resume(&page.app, id, flow, answer, page.as_browser()).await?)
+        }
+        Continuation::Logout(request) => logout::resume(page, id, request).await,
+    }
+}
+
+fn show(page: &Page, next: Next) -> Reply {
+    match (next, &page.signed_in) {
+        (Next::SignIn(flow), _) => Ok(Redirect::to(&page.url_in(Some(&flow), path::LOGIN)).into_response()),
+        (Next::Resume(flow), _) => {
+            Ok(Redirect::to(&page.url_in(Some(&flow), path::CONTINUE)).into_response())
+        }
+        (Next::Reply(reply), _) => deliver(page, &reply),
+        (Next::Consent(client, scope), Some(who)) => page.render(&ConsentPage {
+            page,
+            form: Form::new(page),
+            who,
+            client: &client,
+            items: consent_items(page, &scope),
+        }),
+        (Next::Over, _) | (Next::Consent(..), None) => {
+            Notice::new(page, "flow-over-title", "flow-over").leaving_flow().render()
+        }
+    }
+}
+
+fn deliver(page: &Page, reply: &authorize::Reply) -> Reply {
+    let refusal = reply
+        .fields
+        .iter()
+        .find(|(name, _)| *name == "error_description")
+        .map(|(_, why)| Extension(Cause(why.clone())));
+    if reply.form_post {
+        Ok((refusal, Extension(LeadsElsewhere), page.render(&FormPostPage { page, reply })?).into_response())
+    } else {
+        Ok((refusal, Redirect::to(&reply.url())).into_response())
+    }
+}
+
+#[derive(Template)]
+#[template(path = "oauth/form_post.html")]
+struct FormPostPage<'a> {
+    page: &'a Page,
+    reply: &'a authorize::Reply,
+}
+
+#[derive(Template)]
+#[template(path = "oauth/consent.html")]
+struct ConsentPage<'a> {
+    page: &'a Page,
+    form: Form,
+    who: &'a SignedIn,
+    client: &'a Client,
+    items: Vec<String>,
+}
+
+fn consent_items(page: &Page, scope: &ScopeSet) -> Vec<String> {
+    let mut items = vec![page.t("scope-openid")];
+    for name in scope.iter() {
+        let item = match name {
+            "openid" => continue,
+            "profile" => page.t("scope-profile"),
+            "email" => page.t("scope-email"),
+            "address" => page.t("scope-address"),
+            "phone" => page.t("scope-phone"),
+            "roles" | "groups" => page.t("scope-roles"),
+            "permissions" => page.t("scope-permissions"),
+            "offline_access" => page.t("scope-offline-access"),
+            other => page.t1("scope-other", "scope", other),
+        };
+        if !items.contains(&item) {
+            items.push(item);
+        }
+    }
+    items
+}

@@ -1,0 +1,59 @@
+//! The protocol's endpoints: those that clients call, and those that they send browsers to.
+
+mod authorize;
+mod error;
+mod logout;
+mod metadata;
+mod requests;
+mod tokens;
+
+use std::time::Duration;
+
+use axum::Router;
+use axum::http::Method;
+use axum::http::header::WWW_AUTHENTICATE;
+use axum::routing::{get, post};
+use tower_http::cors::{AllowHeaders, Any, CorsLayer};
+
+use crate::app::App;
+use crate::urls::path;
+
+pub fn endpoints() -> Router<App> {
+    let for_browsers_too = Router::new()
+        .route(path::OPENID_CONFIGURATION, get(metadata::discovery))
+        .route(path::SERVER_METADATA, get(metadata::discovery))
+        .route(path::JWKS, get(metadata::jwks))
+        .route(&format!("/api/v1{}", path::JWKS), get(metadata::jwks))
+        .route(path::TOKEN, post(tokens::token))
+        .route(path::USERINFO, get(tokens::userinfo).post(tokens::userinfo))
+        .route(path::REVOKE, post(tokens::revoke))
+        .method_not_allowed_fallback(error::wrong_method)
+        .layer(any_origin());
+    for_browsers_too.route(path::INTROSPECT, post(tokens::introspect).fallback(error::wrong_method))
+}
+
+/// For an issuer with a path, RFC 8414 §3.1 puts the well-known name before that path.
+pub fn metadata_before(prefix: &str) -> Router<App> {
+    Router::new()
+        .route(&format!("{}{prefix}", path::OPENID_CONFIGURATION), get(metadata::discovery))
+        .route(&format!("{}{prefix}", path::SERVER_METADATA), get(metadata::discovery))
+        .layer(any_origin())
+}
+
+pub fn pages() -> Router<App> {
+    Router::new()
+        .route(path::AUTHORIZE, get(authorize::begin).post(authorize::begin))
+        .route(path::CONTINUE, get(authorize::resume).post(authorize::answer))
+        .route(path::END_SESSION, get(logout::begin).post(logout::begin))
+        .route(path::LOGOUT, get(logout::begin).post(logout::confirm))
+}
+
+/// Safe because none of these endpoints reads a cookie.
+fn any_origin() -> CorsLayer {
+    CorsLayer::new()
+        .allow_origin(Any)
+        .allow_methods([Method::GET, Method::POST])
+        .allow_headers(AllowHeaders::mirror_request())
+        .expose_headers([WWW_AUTHENTICATE])
+        .max_age(Duration::from_secs(7200))
+}

@@ -1,0 +1,75 @@
+//! Extracts the protocol's three kinds of request.
+
+use axum::extract::{FromRequest, Request};
+use axum::http::Method;
+use axum::http::header::AUTHORIZATION;
+
+use super::error::ErrorReply;
+use crate::app::App;
+use crate::http::body::{self, FORM};
+use crate::http::failure::Failure;
+use crate::kernel::Secret;
+use crate::oauth::{ClientRequest, Code, Params};
+
+impl FromRequest<App> for ClientRequest {
+    type Rejection = ErrorReply;
+
+    async fn from_request(request: Request, _: &App) -> Result<Self, ErrorReply> {
+        let (parts, body) = request.into_parts();
+        let bytes = body::read(body).await.map_err(ErrorReply::Body)?;
+        if !bytes.is_empty() && !body::has_type(&parts.headers, FORM) {
+            return Err(Code::InvalidRequest
+                .because(format!("send the parameters in the body, as {FORM}"))
+                .into());
+        }
+        let authorization = parts
+            .headers
+            .get(AUTHORIZATION)
+            .map(|value| String::from_utf8_lossy(value.as_bytes()).into_owned());
+        Ok(Self {
+            params: Params::parse(&bytes)?,
+            authorization: authorization.map(Secret::from),
+            origin: parts.extensions.get().cloned().unwrap_or_default(),
+        })
+    }
+}
+
+/// An access token from the header or a form body (RFC 6750 §2), but never from a query, which gets logged.
+pub struct AccessToken(pub Secret);
+
+impl FromRequest<App> for AccessToken {
+    type Rejection = ErrorReply;
+
+    async fn from_request(request: Request, _: &App) -> Result<Self, ErrorReply> {
+        let (parts, body) = request.into_parts();
+        let header = parts.headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
+        let in_header =
+            header.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map(|(_, token)| token.trim());
+        let mut form = Params::default();
+        if parts.method == Method::POST && body::has_type(&parts.headers, FORM) {
+            form = Params::parse(&body::read(body).await.map_err(ErrorReply::Body)?)?;
+        }
+        match (in_header, form.get("access_token")?) {
+            (Some(token), None) | (None, Some(token)) => Ok(Self(token.into())),
+            (Some(_), Some(_)) => {
+                Err(Code::InvalidRequest.because("send the token in the header or the body, not both").into())
+            }
+            (None, None) => Err(ErrorReply::NoToken),
+        }
+    }
+}
+
+/// What an application sends through the browser, by GET or by POST.
+pub struct FrontChannel(pub Params);
+
+impl FromRequest<App> for FrontChannel {
+    type Rejection = Failure;
+
+    async fn from_request(request: Request, _: &App) -> Result<Self, Failure> {
+        Ok(Self(if request.method() == Method::POST {
+            Params::parse(&body::read(request.into_body()).await?)?
+        } else {
+            Params::parse(request.uri().query().unwrap_or_default().as_bytes())?
+        }))
+    }
+}

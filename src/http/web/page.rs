@@ -1,0 +1,165 @@
+//! One visit to a page: who is there, in which flow, and what templates need to address them.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use askama::Template;
+use axum::extract::FromRequestParts;
+use axum::http::Method;
+use axum::http::header::{ACCEPT_LANGUAGE, ORIGIN};
+use axum::http::request::Parts;
+use axum::response::{Html, IntoResponse, Redirect, Response};
+
+use super::{Cookie, Reply};
+use crate::app::App;
+use crate::audit::Origin;
+use crate::clients::{Client, registry};
+use crate::http::assets;
+use crate::http::edge::RequestId;
+use crate::http::failure::Failure;
+use crate::i18n::{Locale, Message};
+use crate::kernel::{Digest, Fault, Secret};
+use crate::workflows::authorization::Browser;
+use crate::workflows::flow::{self, Flow, FlowId};
+use crate::workflows::gate::Door;
+use crate::workflows::signed_in::{self, SignedIn};
+
+#[derive(Clone)]
+pub struct Page(Arc<Visit>);
+
+pub struct Visit {
+    pub app: App,
+    pub origin: Origin,
+    pub request_id: String,
+    pub locale: Locale,
+    pub browser: Secret,
+    pub(super) browser_is_new: bool,
+    cookies_withheld: bool,
+    pub challenge: Option<Secret>,
+    pub signed_in: Option<SignedIn>,
+    /// From the query. It is passed on to every link and form, even once the flow is over.
+    pub flow_id: Option<FlowId>,
+    pub flow: Option<Flow>,
+    /// The application that the flow is, or was, for.
+    pub client: Option<Client>,
+}
+
+impl Page {
+    /// If the stores fail there is still a page, on which to say so.
+    pub(super) async fn open(app: App, request: &Parts) -> (Self, Result<(), Fault>) {
+        let headers = &request.headers;
+        let [browser, session, challenge] =
+            [Cookie::Browser, Cookie::Session, Cookie::Challenge].map(|it| it.read(&app, headers));
+        let mut query = url::form_urlencoded::parse(request.uri.query().unwrap_or_default().as_bytes());
+        let mut visit = Visit {
+            origin: request.extensions.get().cloned().unwrap_or_default(),
+            request_id: request.extensions.get::<RequestId>().map(|id| id.0.clone()).unwrap_or_default(),
+            locale: headers
+                .get(ACCEPT_LANGUAGE)
+                .and_then(|value| Locale::accepted(value.to_str().ok()?))
+                .unwrap_or_default(),
+            browser_is_new: browser.is_none(),
+            browser: browser.unwrap_or_else(Secret::generate),
+            // Browsers send `Origin` with every POST.
+            cookies_withheld: request.method == Method::POST
+                && session.is_none()
+                && headers.contains_key(ORIGIN),
+            challenge,
+            signed_in: None,
+            flow_id: query.find(|(name, _)| name == "flow").and_then(|(_, id)| FlowId::parse(&id)),
+            flow: None,
+            client: None,
+            app,
+        };
+        let recognised = visit.recognise(session).await;
+        (Self(Arc::new(visit)), recognised)
+    }
+}
+
+impl Visit {
+    async fn recognise(&mut self, session: Option<Secret>) -> Result<(), Fault> {
+        if let Some(cookie) = session {
+            self.signed_in = signed_in::by_cookie(&self.app, &cookie).await?;
+        }
+        if let Some(id) = &self.flow_id {
+            self.flow = flow::find(&self.app, id).await?;
+            if let Some(client_id) = id.client_id() {
+                self.client = registry::find(&self.app.db, &client_id).await?;
+            }
+        }
+        let preferred = self.signed_in.as_ref().and_then(|who| who.user.profile.text("locale"));
+        let asked = self.flow.as_ref().and_then(|flow| flow.authorization()?.ui_locales.as_deref());
+        self.locale = Locale::first_of(preferred.into_iter().chain(asked.unwrap_or_default().split(' ')))
+            .unwrap_or(self.locale);
+        if let Some(who) = &self.signed_in {
+            self.origin = self.origin.as_user(who.user.id);
+        }
+        Ok(())
+    }
+
+    pub fn as_browser(&self) -> Browser<'_> {
+        Browser {
+            signed_in: self.signed_in.as_ref(),
+            cookies_withheld: self.cookies_withheld,
+            origin: &self.origin,
+        }
+    }
+
+    pub fn door(&self) -> Door<'_> {
+        Door { origin: &self.origin, session: self.signed_in.as_ref().map(|who| &who.session) }
+    }
+
+    pub fn t(&self, id: &'static str) -> String {
+        self.locale.word(&Message::new(id))
+    }
+
+    /// As [`Self::t`], for a message with one value in it.
+    pub fn t1(&self, id: &'static str, name: &'static str, value: impl ToString) -> String {
+        self.locale.word(&Message::new(id).with(name, value))
+    }
+
+    /// One of our pages, within the current flow.
+    pub fn url(&self, path: &str) -> String {
+        self.url_in(self.flow_id.as_ref(), path)
+    }
+
+    pub fn url_in(&self, flow: Option<&FlowId>, path: &str) -> String {
+        self.app.urls.with_query(path, flow.map(|id| ("flow", id.as_str())))
+    }
+
+    pub fn asset(&self, name: &str) -> String {
+        assets::url(&self.app.urls, name)
+    }
+
+    pub fn csrf(&self) -> Digest {
+        self.app.master.keyed_hash("csrf", self.browser.expose())
+    }
+
+    pub fn redirect(&self, path: &str) -> Response {
+        Redirect::to(&self.url(path)).into_response()
+    }
+
+    pub fn render(&self, template: &impl Template) -> Reply {
+        Ok(Html(template.render().map_err(Fault::internal)?).into_response())
+    }
+}
+
+impl Deref for Page {
+    type Target = Visit;
+
+    fn deref(&self) -> &Visit {
+        &self.0
+    }
+}
+
+impl FromRequestParts<App> for Page {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self, Failure> {
+        Ok(parts
+            .extensions
+            .get()
+            .cloned()
+            .ok_or_else(|| Fault::internal("this route is not served as a page"))?)
+    }
+}

@@ -1,0 +1,54 @@
+//! The server's periodic work.
+
+use std::time::Duration;
+
+use tokio::task::JoinSet;
+use tokio_util::sync::CancellationToken;
+
+use crate::app::App;
+use crate::kernel::Fault;
+use crate::workflows::upkeep;
+
+const MINUTE: Duration = Duration::from_secs(60);
+
+#[derive(Clone, Copy, strum::Display, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+enum Job {
+    RotateKeys,
+    ForgetKeys,
+    Sweep,
+}
+
+impl Job {
+    fn interval(self, app: &App) -> Duration {
+        match self {
+            Self::RotateKeys => MINUTE.min(*app.settings.keys.rotation_interval / 2),
+            Self::ForgetKeys => *app.settings.auth.jwt.secret_retention.cleanup_interval,
+            Self::Sweep => MINUTE,
+        }
+    }
+
+    async fn run(self, app: &App) -> Result<(), Fault> {
+        match self {
+            Self::RotateKeys => upkeep::rotate_due_keys(app).await,
+            Self::ForgetKeys => upkeep::forget_old_keys(app).await.map(drop),
+            Self::Sweep => upkeep::sweep(app).await.map(drop),
+        }
+    }
+}
+
+/// Runs every job at its interval until `stop`. A job that fails is logged, and tried again next time.
+pub fn spawn(app: &App, stop: &CancellationToken, tasks: &mut JoinSet<()>) {
+    for &job in <Job as strum::VariantArray>::VARIANTS {
+        let (app, stop) = (app.clone(), stop.clone());
+        let mut due = app.now() + job.interval(&app);
+        tasks.spawn(async move {
+            while stop.run_until_cancelled(app.clock.sleep_until(due)).await.is_some() {
+                due = app.now() + job.interval(&app);
+                if let Some(Err(fault)) = stop.run_until_cancelled(job.run(&app)).await {
+                    tracing::error!(%job, %fault, "a job failed");
+                }
+            }
+        });
+    }
+}

@@ -1,0 +1,36 @@
+//! The one source of the time, which tests move instead of sleeping.
+
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use tokio::sync::watch;
+
+use super::Timestamp;
+
+/// The system's time, plus however far it has been advanced. Clones share their state.
+#[derive(Clone, Debug, Default)]
+pub struct Clock {
+    ahead: Arc<watch::Sender<Duration>>,
+}
+
+impl Clock {
+    /// Jumps forward, and wakes the periodic jobs that are now due.
+    pub fn advance(&self, by: Duration) {
+        self.ahead.send_modify(|ahead| *ahead += by);
+    }
+
+    pub(crate) fn now(&self) -> Timestamp {
+        let since_epoch = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        Timestamp::from_millis(0) + since_epoch + *self.ahead.borrow()
+    }
+
+    pub(crate) async fn sleep_until(&self, deadline: Timestamp) {
+        let mut jumps = self.ahead.subscribe();
+        while self.now() < deadline {
+            tokio::select! {
+                () = tokio::time::sleep(deadline.since(self.now())) => {}
+                _ = jumps.changed() => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! E-mail addresses.
+
+use std::str::FromStr;
+
+use super::{Malformed, text, text_value};
+
+/// A bare address, trimmed, in the case that it was given in.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Email(String);
+
+text_value!(Email);
+
+impl Email {
+    /// The form in which addresses are compared.
+    pub fn key(&self) -> String {
+        text::fold(&self.0)
+    }
+}
+
+impl FromStr for Email {
+    type Err = Malformed;
+
+    fn from_str(text: &str) -> Result<Self, Malformed> {
+        let text = text.trim();
+        // Quoted local parts and address literals are legal, but parsers disagree on where they deliver to.
+        let plain = !text.chars().any(|c| c.is_control() || c.is_whitespace() || "\"<>[]".contains(c));
+        if plain && text.len() <= 254 && text.parse::<lettre::Address>().is_ok() {
+            Ok(Self(text.to_owned()))
+        } else {
+            Err(Malformed::because("must be an e-mail address such as ada@example.com"))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn only_a_bare_address_is_one() {
+        assert_eq!(" Ada+x@Example.com ".parse::<Email>().unwrap().key(), "ada+x@example.com");
+        for text in [
+            "",
+            "ada",
+            "ada@",
+            "Ada <a@b.example>",
+            "a@b.example\r\nBcc: c@d",
+            "\"a@b\"@c.example",
+            "a@[::1]",
+        ] {
+            assert!(text.parse::<Email>().is_err(), "{text}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::kernel::seeded())]
+
+        #[test]
+        fn an_address_has_one_at_sign_and_no_separator(text in "[ab@,;\r\n .]{0,3}a@b[ab@,;\r\n .]{0,3}") {
+            if let Ok(email) = text.parse::<Email>() {
+                prop_assert_eq!(email.as_str().matches('@').count(), 1);
+                prop_assert!(!email.as_str().contains([',', ';', '\r', '\n', ' ']));
+            }
+        }
+    }
+}

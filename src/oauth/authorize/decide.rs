@@ -1,0 +1,112 @@
+//! Decides what a valid request still needs from the person at the browser (OIDC Core §3.1.2.3, §3.1.2.4).
+
+use std::time::Duration;
+
+use super::{AuthorizationRequest, Reply};
+use crate::accounts::User;
+use crate::app::App;
+use crate::audit::Origin;
+use crate::clients::{Client, Refusal, consents};
+use crate::kernel::{Fault, ScopeSet};
+use crate::oauth::grant::authorization_code;
+use crate::oauth::{Code, Rejection, subject};
+use crate::rbac::Access;
+use crate::sessions::{self, Session};
+
+/// How long a sign-in made for a request counts as just made, which is time enough to read the consent page.
+const JUST_NOW: Duration = Duration::from_secs(600);
+
+/// Someone who is signed in.
+#[derive(Clone, Copy)]
+pub struct Visitor<'a> {
+    pub user: &'a User,
+    pub session: &'a Session,
+    /// They signed in for this very request.
+    pub for_this_request: bool,
+}
+
+pub enum Step {
+    SignIn,
+    /// Ask the user to allow these scopes.
+    Consent(ScopeSet),
+    Approve,
+    Refuse(Rejection),
+}
+
+pub async fn decide(
+    app: &App,
+    client: &Client,
+    request: &AuthorizationRequest,
+    visitor: Option<Visitor<'_>>,
+) -> Result<Step, Fault> {
+    let interact =
+        |step, code: Code, why| if request.prompt.none { Step::Refuse(code.because(why)) } else { step };
+    let Some(visitor) = visitor.filter(|visitor| is_recent_enough(app, request, *visitor)) else {
+        return Ok(interact(
+            Step::SignIn,
+            Code::LoginRequired,
+            "the user must sign in; ask again without prompt=none",
+        ));
+    };
+    let Visitor { user, session, for_this_request } = visitor;
+    if [&request.hinted_sub, &request.claims.sub].into_iter().flatten().any(|sub| *sub != user.sub) {
+        let why = "the user who is signed in is not the one that the request names";
+        let step =
+            if for_this_request { Step::Refuse(Code::LoginRequired.because(why)) } else { Step::SignIn };
+        return Ok(interact(step, Code::LoginRequired, why));
+    }
+    let classes = &request.claims.essential_acr;
+    if !classes.is_empty() && !classes.iter().any(|acr| acr == session.methods.acr()) {
+        let why = "none of the essential acr values can be met; see acr_values_supported";
+        return Ok(Step::Refuse(Code::UnmetAuthenticationRequirements.because(why)));
+    }
+    if let Err(refusal) = client.admits(&Access::of(&app.db, user.id).await?, user.verified_email().is_some())
+    {
+        let code = match refusal {
+            Refusal::Role => Code::AccessDenied,
+            Refusal::UnverifiedEmail => Code::EmailNotVerified,
+        };
+        return Ok(Step::Refuse(code.because(subject::describe(refusal))));
+    }
+
+    let scope = request.scope.union(&request.claims.implied_scope(&client.settings.scope));
+    let allowed = client.settings.skip_consent
+        || consents::find(&app.db, user.id, &client.id).await?.is_some_and(|allowed| allowed.covers(&scope));
+    if allowed && !request.prompt.consent {
+        return Ok(Step::Approve);
+    }
+    Ok(interact(
+        Step::Consent(scope),
+        Code::ConsentRequired,
+        "the user must consent; ask again without prompt=none",
+    ))
+}
+
+fn is_recent_enough(app: &App, request: &AuthorizationRequest, visitor: Visitor<'_>) -> bool {
+    let age = app.now().since(visitor.session.authenticated_at);
+    let just_signed_in = visitor.for_this_request && age <= JUST_NOW;
+    just_signed_in
+        || (!request.prompt.login && request.max_age.is_none_or(|most| age < Duration::from_secs(most)))
+}
+
+/// Issues the code, and stores the consent if one was `just_allowed`.
+pub async fn approve(
+    app: &App,
+    request: &AuthorizationRequest,
+    session: &Session,
+    just_allowed: Option<&ScopeSet>,
+    origin: &Origin,
+) -> Result<Reply, Fault> {
+    let tx = app.db.begin().await?;
+    let Some(session) = sessions::lock(&tx, session.id).await? else {
+        return Ok(request
+            .destination
+            .error(&app.urls, Code::LoginRequired.because("the user has just signed out")));
+    };
+    if let Some(scope) = just_allowed {
+        consents::grant(&tx, session.user_id, &request.client_id, scope, origin).await?;
+    }
+    let code = authorization_code::issue(&tx, request, &session).await?;
+    tx.commit().await?;
+    Ok(request.destination.code(&app.urls, &code))
+}

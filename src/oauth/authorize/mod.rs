@@ -1,0 +1,13 @@
+//! The authorization endpoint (RFC 6749 §4.1.1, OIDC Core §3.1.2): read a request, decide on it, reply.
+
+mod claims_request;
+mod decide;
+mod reply;
+mod request;
+
+pub use self::decide::{Step, Visitor, approve, decide};
+pub use self::reply::Reply;
+pub use self::request::{AuthorizationRequest, Reading, read};
+
+/// The longest `state`, in bytes.
+pub(super) const MOST_STATE: usize = 4096;

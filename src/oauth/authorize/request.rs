@@ -1,0 +1,179 @@
+//! Reads and validates an authorization request, as a list of small checks.
+
+use serde::{Deserialize, Serialize};
+
+use super::claims_request::ClaimsRequest;
+use super::reply::Destination;
+use super::{MOST_STATE, Reply};
+use crate::app::App;
+use crate::clients::{Client, registry};
+use crate::config::GrantType;
+use crate::kernel::{ClientId, Digest, RedirectUri, ScopeSet};
+use crate::oauth::id_token::Hint;
+use crate::oauth::{Code, OAuthError, Params, Rejection, pkce};
+
+const DEFAULT_SCOPE: [&str; 3] = ["openid", "profile", "email"];
+
+/// A valid request. It waits in a flow while the user signs in, so a new field needs a default.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct AuthorizationRequest {
+    pub client_id: ClientId,
+    pub destination: Destination,
+    pub scope: ScopeSet,
+    pub nonce: Option<String>,
+    pub code_challenge: Option<Digest>,
+    pub prompt: Prompt,
+    pub max_age: Option<u64>,
+    /// The `sub` of a valid `id_token_hint`.
+    pub hinted_sub: Option<String>,
+    pub claims: ClaimsRequest,
+    pub login_hint: Option<String>,
+    pub ui_locales: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Prompt {
+    pub none: bool,
+    pub login: bool,
+    pub consent: bool,
+}
+
+pub enum Reading {
+    Valid(Box<(Client, AuthorizationRequest)>),
+    /// Refused, but safe to tell the client about.
+    Refused(Reply),
+}
+
+/// An error means that there is nowhere safe to redirect to (RFC 6749 §4.1.2.1).
+pub async fn read(app: &App, params: &Params) -> Result<Reading, OAuthError> {
+    let client = client(app, params).await?;
+    let destination = Destination {
+        redirect_uri: redirect_uri(&client, params)?,
+        // Faults in these two are reported by `validate`, through a destination that does without them.
+        form_post: matches!(params.get("response_mode"), Ok(Some("form_post"))),
+        state: params.at_most("state", MOST_STATE).unwrap_or(None),
+    };
+    match validate(app, &client, destination.clone(), params).await {
+        Ok(request) => Ok(Reading::Valid(Box::new((client, request)))),
+        Err(OAuthError::Rejected(rejection)) => Ok(Reading::Refused(destination.error(&app.urls, rejection))),
+        Err(OAuthError::Fault(fault)) => Err(fault.into()),
+    }
+}
+
+async fn client(app: &App, params: &Params) -> Result<Client, OAuthError> {
+    let id: Option<ClientId> = params.parsed("client_id", Code::InvalidRequest)?;
+    let id = id.ok_or_else(|| Code::InvalidRequest.because("client_id is missing"))?;
+    let client = registry::find(&app.db, &id).await?;
+    Ok(client
+        .ok_or_else(|| Code::InvalidClient.because(format!("there is no client with the client_id {id}")))?)
+}
+
+fn redirect_uri(client: &Client, params: &Params) -> Result<RedirectUri, Rejection> {
+    match params.parsed("redirect_uri", Code::InvalidRequest)? {
+        Some(uri) if client.accepts_redirect(&uri) => Ok(uri),
+        Some(uri) => Err(Code::InvalidRequest.because(format!(
+            "redirect_uri must be exactly one of the redirect_uris of the client {}, and this is not: {uri}",
+            client.id
+        ))),
+        None => Err(Code::InvalidRequest.because("redirect_uri is missing")),
+    }
+}
+
+async fn validate(
+    app: &App,
+    client: &Client,
+    destination: Destination,
+    params: &Params,
+) -> Result<AuthorizationRequest, OAuthError> {
+    params.check_all()?;
+    params.at_most("state", MOST_STATE)?;
+    unsupported_features(params)?;
+    response_type(client, params)?;
+    response_mode(params)?;
+    let scope = scope(client, params)?;
+    let claims = params.at_most("claims", 4096)?.filter(|_| scope.contains("openid"));
+    Ok(AuthorizationRequest {
+        client_id: client.id.clone(),
+        destination,
+        nonce: params.at_most("nonce", 1024)?,
+        code_challenge: pkce::challenge(params, client.is_public() || client.settings.require_pkce)?,
+        prompt: prompt(params)?,
+        max_age: max_age(params)?,
+        hinted_sub: hinted_sub(app, params).await?,
+        claims: claims
+            .map(|text| ClaimsRequest::parse(&text, &client.settings.scope))
+            .transpose()?
+            .unwrap_or_default(),
+        // Hints may be ignored, so one that is too long is no error.
+        login_hint: params.at_most("login_hint", 254).unwrap_or(None),
+        ui_locales: params.at_most("ui_locales", 254).unwrap_or(None),
+        scope,
+    })
+}
+
+/// OIDC Core §3.1.2.6. Ignoring these would drop parameters that the client believes protected.
+fn unsupported_features(params: &Params) -> Result<(), Rejection> {
+    let features = [
+        ("request", Code::RequestNotSupported),
+        ("request_uri", Code::RequestUriNotSupported),
+        ("registration", Code::RegistrationNotSupported),
+    ];
+    for (name, code) in features {
+        if params.get(name)?.is_some() {
+            return Err(code.because(format!("{name} is not supported; send plain parameters")));
+        }
+    }
+    Ok(())
+}
+
+fn response_type(client: &Client, params: &Params) -> Result<(), Rejection> {
+    if params.require("response_type")? != "code" {
+        Err(Code::UnsupportedResponseType
+            .because("response_type must be code; there is no implicit or hybrid flow"))
+    } else if !client.settings.allows(GrantType::AuthorizationCode) {
+        Err(Code::UnauthorizedClient.because("authorization_code is not among this client's grant_types"))
+    } else {
+        Ok(())
+    }
+}
+
+fn response_mode(params: &Params) -> Result<(), Rejection> {
+    match params.get("response_mode")? {
+        None | Some("query" | "form_post") => Ok(()),
+        Some(_) => Err(Code::InvalidRequest.because("response_mode must be query or form_post")),
+    }
+}
+
+/// RFC 6749 §3.3: what the client may not have is dropped, and the token response says what is left.
+fn scope(client: &Client, params: &Params) -> Result<ScopeSet, Rejection> {
+    let asked = params.parsed("scope", Code::InvalidScope)?.or_else(|| client.settings.default_scope.clone());
+    Ok(asked
+        .unwrap_or_else(|| DEFAULT_SCOPE.into_iter().collect())
+        .filter(|scope| client.settings.scope.contains(scope)))
+}
+
+fn prompt(params: &Params) -> Result<Prompt, Rejection> {
+    let values: Vec<_> = params.get("prompt")?.unwrap_or_default().split_ascii_whitespace().collect();
+    let has = |value| values.contains(&value);
+    if has("none") && values.iter().any(|value| *value != "none") {
+        return Err(Code::InvalidRequest.because("prompt=none cannot be combined with other values"));
+    }
+    // A browser holds one account, so choosing another means signing in again.
+    Ok(Prompt { none: has("none"), login: has("login") || has("select_account"), consent: has("consent") })
+}
+
+fn max_age(params: &Params) -> Result<Option<u64>, Rejection> {
+    let seconds = params.get("max_age")?.map(str::parse).transpose();
+    seconds.map_err(|_| Code::InvalidRequest.because("max_age must be a whole number of seconds"))
+}
+
+async fn hinted_sub(app: &App, params: &Params) -> Result<Option<String>, OAuthError> {
+    let Some(token) = params.get("id_token_hint")? else { return Ok(None) };
+    let hint = Hint::read(app, token).await?;
+    Ok(Some(
+        hint.ok_or_else(|| {
+            Code::InvalidRequest.because("id_token_hint is not an ID token from this issuer")
+        })?
+        .sub,
+    ))
+}

@@ -1,0 +1,116 @@
+//! Client authentication at the token, introspection and revocation endpoints (RFC 6749 §2.3).
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use super::params::form_decode;
+use super::{Code, OAuthError, Params, Rejection};
+use crate::app::App;
+use crate::audit::Origin;
+use crate::clients::{Client, registry};
+use crate::config::AuthMethod;
+use crate::kernel::Secret;
+
+/// A request that a client sends us directly.
+pub struct ClientRequest {
+    pub params: Params,
+    pub authorization: Option<Secret>,
+    pub origin: Origin,
+}
+
+struct Credentials {
+    id: String,
+    /// Every way to read the secret that was sent; empty if none was.
+    readings: Vec<Secret>,
+    methods: Vec<AuthMethod>,
+}
+
+impl ClientRequest {
+    pub(super) async fn authenticate(&self, app: &App) -> Result<Client, OAuthError> {
+        self.params.check_all()?;
+        let credentials = self.credentials()?;
+        let client = match credentials.id.parse() {
+            Ok(id) => registry::find(&app.db, &id).await?,
+            Err(_) => None,
+        };
+        let client =
+            client.ok_or_else(|| Code::InvalidClient.because("there is no client with this client_id"))?;
+        credentials.prove(&client, app)?;
+        Ok(client)
+    }
+
+    fn credentials(&self) -> Result<Credentials, Rejection> {
+        let (id, secret) =
+            (self.params.get("client_id")?, self.params.get("client_secret")?.map(Secret::from));
+        let Some(mut basic) = self.authorization.as_ref().map(basic).transpose()?.flatten() else {
+            let id =
+                id.ok_or_else(|| Code::InvalidClient.because("send client_id, or HTTP Basic credentials"))?;
+            let method = if secret.is_some() { AuthMethod::ClientSecretPost } else { AuthMethod::None };
+            return Ok(Credentials {
+                id: id.to_owned(),
+                readings: Vec::from_iter(secret),
+                methods: vec![method],
+            });
+        };
+        let disagree = |what| {
+            Code::InvalidRequest
+                .because(format!("{what} differs between the Authorization header and the body"))
+        };
+        if id.is_some_and(|id| id != basic.id) {
+            return Err(disagree("client_id"));
+        }
+        if let Some(secret) = secret {
+            basic.readings.retain(|reading| reading.digest() == secret.digest());
+            basic.methods.push(AuthMethod::ClientSecretPost);
+            if basic.readings.is_empty() {
+                return Err(disagree("client_secret"));
+            }
+        }
+        Ok(basic)
+    }
+}
+
+impl Credentials {
+    fn prove(&self, client: &Client, app: &App) -> Result<(), Rejection> {
+        let refuse = |why: &str| Err(Code::InvalidClient.because(why));
+        match (client.is_public(), self.readings.is_empty()) {
+            (true, true) => Ok(()),
+            (true, false) => refuse("this is a public client: send no client_secret"),
+            (false, true) => refuse("this client must send its client_secret"),
+            (false, false)
+                if !self.readings.iter().any(|secret| client.accepts_secret(secret, app.now())) =>
+            {
+                refuse("the client_secret is wrong")
+            }
+            (false, false) => match client.settings.token_endpoint_auth_method {
+                Some(pinned) if !self.methods.contains(&pinned) => {
+                    refuse(&format!("this client must authenticate with {pinned}"))
+                }
+                Some(_) | None => Ok(()),
+            },
+        }
+    }
+}
+
+/// Other schemes are not ours to judge: some libraries send their last bearer token with every request.
+fn basic(header: &Secret) -> Result<Option<Credentials>, Rejection> {
+    let (scheme, encoded) = header.expose().split_once(' ').unwrap_or((header.expose(), ""));
+    if !scheme.eq_ignore_ascii_case("basic") {
+        return Ok(None);
+    }
+    let malformed =
+        || Code::InvalidClient.because("Basic credentials must be client_id:client_secret in base64");
+    let decoded = BASE64_STANDARD.decode(encoded.trim()).ok().and_then(|bytes| String::from_utf8(bytes).ok());
+    let (id, secret) = decoded.as_deref().and_then(|text| text.split_once(':')).ok_or_else(malformed)?;
+    // §2.3.1 has the secret form-encoded first. About half of all clients do.
+    let readings = [Some(secret.to_owned()), form_decode(secret.as_bytes())];
+    Ok(Some(Credentials {
+        id: form_decode(id.as_bytes()).ok_or_else(malformed)?,
+        readings: readings
+            .into_iter()
+            .flatten()
+            .filter(|secret| !secret.is_empty())
+            .map(Secret::from)
+            .collect(),
+        methods: vec![AuthMethod::ClientSecretBasic],
+    }))
+}

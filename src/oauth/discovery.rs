@@ -1,0 +1,44 @@
+//! The metadata document (OIDC Discovery §3, RFC 8414 §2). It lists exactly what works.
+
+use serde_json::{Value, json};
+use strum::VariantNames;
+
+use super::claims;
+use crate::config::{AuthMethod, GrantType};
+use crate::i18n::Locale;
+use crate::kernel::{Algorithm, ScopeSet};
+use crate::sessions::Methods;
+use crate::urls::{Urls, path};
+
+pub fn document(urls: &Urls) -> Value {
+    let protocol_claims = ["iss", "sub", "aud", "exp", "iat", "auth_time", "nonce", "acr", "amr", "sid"];
+    let confidential: Vec<_> = AuthMethod::VARIANTS.iter().filter(|method| **method != "none").collect();
+    json!({
+        "issuer": urls.issuer(),
+        "authorization_endpoint": urls.to(path::AUTHORIZE),
+        "token_endpoint": urls.to(path::TOKEN),
+        "userinfo_endpoint": urls.to(path::USERINFO),
+        "introspection_endpoint": urls.to(path::INTROSPECT),
+        "revocation_endpoint": urls.to(path::REVOKE),
+        "end_session_endpoint": urls.to(path::END_SESSION),
+        "jwks_uri": urls.to(path::JWKS),
+        "scopes_supported": ScopeSet::STANDARD,
+        "response_types_supported": ["code"],
+        "response_modes_supported": ["query", "form_post"],
+        "grant_types_supported": GrantType::VARIANTS,
+        "code_challenge_methods_supported": ["S256"],
+        "subject_types_supported": ["public"],
+        "id_token_signing_alg_values_supported": Algorithm::ALL,
+        "token_endpoint_auth_methods_supported": AuthMethod::VARIANTS,
+        "revocation_endpoint_auth_methods_supported": AuthMethod::VARIANTS,
+        "introspection_endpoint_auth_methods_supported": confidential,
+        "claims_supported": protocol_claims.into_iter().chain(claims::names()).collect::<Vec<_>>(),
+        "acr_values_supported": [Methods::SINGLE_FACTOR],
+        "prompt_values_supported": ["none", "login", "consent", "select_account"],
+        "ui_locales_supported": Locale::all().map(Locale::tag).collect::<Vec<_>>(),
+        "claims_parameter_supported": true,
+        "request_parameter_supported": false,
+        "request_uri_parameter_supported": false,
+        "authorization_response_iss_parameter_supported": true,
+    })
+}

@@ -1,0 +1,39 @@
+//! The grant types of the token endpoint.
+
+pub mod authorization_code;
+pub mod client_credentials;
+pub mod refresh;
+pub mod refresh_tokens;
+
+use serde_json::json;
+
+use super::issue::Issuer;
+use crate::audit::{Action, Event, Origin};
+use crate::config::GrantType;
+use crate::kernel::{Fault, Secret};
+use crate::sessions::{Grant, grants};
+use crate::store::Tx;
+
+/// Keeps a grant alive for the tokens about to be issued, and makes a refresh token if the client may have one.
+///
+/// The client's grant types decide that, not `offline_access`, which many clients never ask for.
+async fn prolong(tx: &Tx, issuer: &Issuer<'_>, grant: &Grant) -> Result<Option<Secret>, Fault> {
+    let access_until = issuer.now + issuer.lifetimes.access;
+    if !issuer.client.settings.allows(GrantType::RefreshToken) {
+        return grants::extend(tx, grant, access_until).await.map(|()| None);
+    }
+    let last_day = grant.created_at + issuer.app.settings.auth.jwt.refresh_max_age;
+    let refresh_until = last_day.min(issuer.now + issuer.lifetimes.refresh);
+    grants::extend(tx, grant, access_until.max(refresh_until)).await?;
+    refresh_tokens::issue(tx, grant.id, refresh_until).await.map(Some)
+}
+
+/// Two parties hold the same credential and we cannot tell which is the thief, so both lose it (RFC 9700 §4.14.2).
+///
+/// This commits although the request will fail.
+async fn revoke_for_reuse(tx: Tx, grant: &Grant, action: Action, origin: &Origin) -> Result<(), Fault> {
+    grants::revoke(&tx, grant.id).await?;
+    let details = json!({"client_id": grant.client_id, "session_id": grant.session_id});
+    Event::new(action, grant.user_id).metadata(details).record(&tx, origin).await?;
+    tx.commit().await
+}

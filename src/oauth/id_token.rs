@@ -1,0 +1,62 @@
+//! ID tokens (OIDC Core §2), and reading them when they come back as hints.
+
+use aws_lc_rs::digest;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::claims::Release;
+use super::issue::{Authorized, BACKDATING, Issuer};
+use crate::app::App;
+use crate::kernel::{ClientId, Fault, SessionId, base64url};
+use crate::keys::TokenKind;
+
+pub(super) fn sign(
+    issuer: &Issuer<'_>,
+    authorized: &Authorized,
+    access_token: &str,
+) -> Result<String, Fault> {
+    let Authorized { grant, subject, scope, nonce, .. } = authorized;
+    let mut claims = json!({
+        "iss": issuer.app.urls.issuer(),
+        "sub": subject.user.sub,
+        "aud": issuer.client.id,
+        "exp": (issuer.now + issuer.lifetimes.id).seconds(),
+        "iat": (issuer.now - BACKDATING).seconds(),
+        "auth_time": grant.terms.authenticated_at.seconds(),
+        "sid": grant.session_id,
+        "acr": grant.terms.methods.acr(),
+        "amr": grant.terms.methods.amr(),
+        // §3.1.3.6: the left half of the hash.
+        "at_hash": base64url(&digest::digest(&digest::SHA256, access_token.as_bytes()).as_ref()[..16]),
+    });
+    if let Some(nonce) = nonce {
+        claims["nonce"] = json!(nonce);
+    }
+    for (name, value) in
+        (Release { subject, client: issuer.client, scope }).for_id_token(&grant.terms.id_token_claims)
+    {
+        claims[name] = value;
+    }
+    let algorithm = issuer.client.settings.id_token_signed_response_alg;
+    issuer.keys.sign(TokenKind::Id, algorithm.unwrap_or(issuer.app.settings.auth.jwt.algorithm), &claims)
+}
+
+/// Whom and what an ID token of ours was about. It may have expired long ago.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Hint {
+    iss: String,
+    pub sub: String,
+    pub aud: ClientId,
+    pub sid: SessionId,
+}
+
+impl Hint {
+    pub(super) async fn read(app: &App, token: &str) -> Result<Option<Self>, Fault> {
+        Ok(app
+            .keys
+            .current()
+            .await?
+            .verify::<Self>(TokenKind::Id, token)
+            .filter(|hint| hint.iss == app.urls.issuer()))
+    }
+}

@@ -1,0 +1,107 @@
+//! Builds the token endpoint's answer (RFC 6749 §5.1).
+
+use std::time::Duration;
+
+use serde::Serialize;
+
+use super::access_token::AccessClaims;
+use super::claims::Release;
+use super::id_token;
+use super::subject::Subject;
+use crate::app::App;
+use crate::clients::Client;
+use crate::config::{ClientSettings, JwtConfig};
+use crate::kernel::{Fault, ScopeSet, Secret, Timestamp};
+use crate::keys::KeySet;
+use crate::sessions::Grant;
+
+/// `iat` is set this far back, because some verifiers refuse a token from what their clock calls the future.
+pub(super) const BACKDATING: Duration = Duration::from_secs(10);
+
+#[derive(Serialize)]
+pub struct Tokens {
+    pub access_token: String,
+    pub token_type: &'static str,
+    pub expires_in: u64,
+    pub scope: ScopeSet,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub refresh_token: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub id_token: Option<String>,
+}
+
+/// How long one client's tokens last.
+pub struct Lifetimes {
+    pub access: Duration,
+    pub id: Duration,
+    pub refresh: Duration,
+}
+
+impl Lifetimes {
+    pub fn of(client: &ClientSettings, defaults: &JwtConfig) -> Self {
+        Self {
+            access: *client.access_token_ttl.unwrap_or(defaults.ttl),
+            id: *client.id_token_ttl.unwrap_or(defaults.ttl),
+            refresh: *client.refresh_token_ttl.unwrap_or(defaults.refresh_ttl),
+        }
+    }
+}
+
+/// Issues tokens to one client at one moment.
+///
+/// It is made before a code or refresh token is spent, so that nothing after the commit depends on a store.
+pub(super) struct Issuer<'a> {
+    pub app: &'a App,
+    pub client: &'a Client,
+    pub keys: std::sync::Arc<KeySet>,
+    pub lifetimes: Lifetimes,
+    pub now: Timestamp,
+}
+
+/// What a user's tokens are made from.
+pub(super) struct Authorized {
+    pub grant: Grant,
+    pub subject: Subject,
+    /// The grant's scope, or less of it.
+    pub scope: ScopeSet,
+    pub nonce: Option<String>,
+    pub refresh_token: Option<Secret>,
+}
+
+impl<'a> Issuer<'a> {
+    pub async fn new(app: &'a App, client: &'a Client) -> Result<Self, Fault> {
+        let lifetimes = Lifetimes::of(&client.settings, &app.settings.auth.jwt);
+        Ok(Self { app, client, keys: app.keys.current().await?, lifetimes, now: app.now() })
+    }
+
+    pub fn for_client(&self, scope: ScopeSet) -> Result<Tokens, Fault> {
+        self.answer(AccessClaims::new(self, scope))
+    }
+
+    pub fn for_user(&self, authorized: &Authorized) -> Result<Tokens, Fault> {
+        let Authorized { grant, subject, scope, .. } = authorized;
+        let mut tokens = self.answer(AccessClaims {
+            sub: subject.user.sub.clone(),
+            sid: Some(grant.session_id),
+            grant_id: Some(grant.id),
+            user: Release { subject, client: self.client, scope }.for_access_token(),
+            ..AccessClaims::new(self, scope.clone())
+        })?;
+        tokens.refresh_token = authorized.refresh_token.as_ref().map(|token| token.expose().to_owned());
+        if scope.contains("openid") {
+            tokens.id_token = Some(id_token::sign(self, authorized, &tokens.access_token)?);
+        }
+        Ok(tokens)
+    }
+
+    fn answer(&self, claims: AccessClaims) -> Result<Tokens, Fault> {
+        Ok(Tokens {
+            access_token: claims.sign(self)?,
+            token_type: "Bearer",
+            expires_in: self.lifetimes.access.as_secs(),
+            scope: claims.scope,
+            refresh_token: None,
+            id_token: None,
+        })
+    }
+}

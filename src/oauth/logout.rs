@@ -1,0 +1,50 @@
+//! RP-initiated logout (OpenID Connect RP-Initiated Logout 1.0): what a request proves, and where it may return to.
+
+use serde::{Deserialize, Serialize};
+
+use super::id_token::Hint;
+use super::{OAuthError, Params};
+use crate::app::App;
+use crate::clients::registry;
+use crate::sessions::Session;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct LogoutRequest {
+    /// Present only if it is valid.
+    pub hint: Option<Hint>,
+    /// A registered address, with `state` added.
+    pub return_to: Option<String>,
+    /// Why part of the request was ignored, for the integrator.
+    pub flaw: Option<String>,
+}
+
+impl LogoutRequest {
+    pub async fn read(app: &App, params: &Params) -> Result<Self, OAuthError> {
+        params.check_all()?;
+        let flawed = |why: &str| Ok(Self { flaw: Some(why.to_owned()), ..Self::default() });
+        let (uri, state) =
+            (params.get("post_logout_redirect_uri")?, params.at_most("state", super::authorize::MOST_STATE)?);
+        let hint = match (params.get("id_token_hint")?, uri) {
+            (Some(token), _) => Hint::read(app, token).await?,
+            (None, Some(_)) => return flawed("post_logout_redirect_uri needs an id_token_hint"),
+            (None, None) => return Ok(Self::default()),
+        };
+        let Some(hint) = hint else { return flawed("id_token_hint is not an ID token from this issuer") };
+        if params.get("client_id")?.is_some_and(|id| id != hint.aud.as_str()) {
+            return flawed("client_id is not the client that the id_token_hint was issued to");
+        }
+        let Some(uri) = uri else { return Ok(Self { hint: Some(hint), ..Self::default() }) };
+        let client = registry::find(&app.db, &hint.aud).await?;
+        let mut registered = client.iter().flat_map(|client| &client.settings.post_logout_redirect_uris);
+        let Some(uri) = registered.find(|registered| registered.as_str() == uri) else {
+            return flawed("post_logout_redirect_uri is not among this client's post_logout_redirect_uris");
+        };
+        let return_to = uri.with_query(state.as_deref().map(|state| ("state", state)));
+        Ok(Self { hint: Some(hint), return_to: Some(return_to), flaw: None })
+    }
+
+    /// §2: anyone can send a browser here, so the user is asked unless the hint is for this very session.
+    pub fn needs_confirmation(&self, session: Option<&Session>) -> bool {
+        session.is_some_and(|session| self.hint.as_ref().is_none_or(|hint| hint.sid != session.id))
+    }
+}

@@ -1,0 +1,31 @@
+//! OAuth 2 and OpenID Connect: one file for each endpoint, grant and kind of token. Nothing here knows HTTP.
+
+pub mod access_token;
+pub mod authorize;
+mod claims;
+mod client_auth;
+pub mod discovery;
+mod error;
+mod grant;
+mod id_token;
+pub mod introspect;
+mod issue;
+pub mod logout;
+mod params;
+mod pkce;
+pub mod revoke;
+mod subject;
+pub mod token;
+pub mod userinfo;
+
+pub use self::client_auth::ClientRequest;
+pub use self::error::{Code, OAuthError, Rejection};
+pub use self::issue::Lifetimes;
+pub use self::params::Params;
+use crate::kernel::Fault;
+use crate::store::Db;
+
+/// Clears out expired refresh tokens, revocations and sealed successors.
+pub async fn sweep(db: &Db) -> Result<u64, Fault> {
+    Ok(grant::refresh_tokens::sweep(db).await? + access_token::sweep(db).await?)
+}

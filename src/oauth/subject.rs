@@ -1,0 +1,38 @@
+//! The user behind a grant, as they stand at this moment. Every endpoint asks again, so a change holds at once.
+
+use super::{Code, OAuthError};
+use crate::accounts::{User, users};
+use crate::clients::{Client, Refusal};
+use crate::kernel::UserId;
+use crate::rbac::Access;
+use crate::store::Conn;
+
+pub struct Subject {
+    pub user: User,
+    pub access: Access,
+}
+
+impl Subject {
+    /// Refuses with `code` a user who is not active, or whom `client` does not admit.
+    pub(super) async fn load(
+        conn: &impl Conn,
+        id: UserId,
+        client: &Client,
+        code: Code,
+    ) -> Result<Self, OAuthError> {
+        let user = users::find(conn, id).await?.filter(User::is_active);
+        let user = user.ok_or_else(|| code.because("the user's account is disabled"))?;
+        let access = Access::of(conn, id).await?;
+        client
+            .admits(&access, user.verified_email().is_some())
+            .map_err(|refusal| code.because(describe(refusal)))?;
+        Ok(Self { user, access })
+    }
+}
+
+pub(super) fn describe(refusal: Refusal) -> &'static str {
+    match refusal {
+        Refusal::Role => "the user has none of this client's allowed_roles",
+        Refusal::UnverifiedEmail => "this client requires a verified e-mail address, and the user has none",
+    }
+}

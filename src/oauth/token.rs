@@ -1,0 +1,29 @@
+//! The token endpoint (RFC 6749 §3.2): authenticates the client and hands over to a grant.
+
+use strum::VariantNames;
+
+use super::grant::{authorization_code, client_credentials, refresh};
+use super::issue::Issuer;
+pub use super::issue::Tokens;
+use super::{ClientRequest, Code, OAuthError};
+use crate::app::App;
+use crate::config::GrantType;
+
+pub async fn exchange(app: &App, request: &ClientRequest) -> Result<Tokens, OAuthError> {
+    let client = request.authenticate(app).await?;
+    let grant_type: GrantType = request.params.require("grant_type")?.parse().map_err(|_| {
+        Code::UnsupportedGrantType
+            .because(format!("grant_type must be one of {}", GrantType::VARIANTS.join(", ")))
+    })?;
+    if !client.settings.allows(grant_type) {
+        return Err(Code::UnauthorizedClient
+            .because(format!("{grant_type} is not among this client's grant_types"))
+            .into());
+    }
+    let issuer = Issuer::new(app, &client).await?;
+    match grant_type {
+        GrantType::AuthorizationCode => authorization_code::redeem(&issuer, request).await,
+        GrantType::RefreshToken => refresh::redeem(&issuer, request).await,
+        GrantType::ClientCredentials => client_credentials::redeem(&issuer, request),
+    }
+}

@@ -1,0 +1,46 @@
+//! Wildcards over dotted codes.
+
+/// Doorward's own permissions, which guard the server itself.
+const OWN: &str = "doorward.";
+
+/// Whether `pattern` is `code`, or `*`, or like `content.*` for anything below `content`.
+pub fn matches(pattern: &str, code: &str) -> bool {
+    match pattern.strip_suffix('*') {
+        Some(prefix) => (prefix.is_empty() || prefix.ends_with('.')) && code.starts_with(prefix),
+        None => pattern == code,
+    }
+}
+
+/// As [`matches`], but a bare `*` leaves out Doorward's own permissions, so that no application's role runs the server.
+pub fn grants(pattern: &str, permission: &str) -> bool {
+    matches(pattern, permission) && (pattern != "*" || !is_own(permission))
+}
+
+pub fn is_own(permission: &str) -> bool {
+    permission.starts_with(OWN)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn a_wildcard_covers_whole_segments() {
+        assert!(grants("content.*", "content.posts.read"));
+        assert!(grants("*", "content.read"));
+        assert!(grants("doorward.*", "doorward.users.read"));
+        assert!(!grants("content.*", "contents.read"));
+        assert!(!grants("content.*", "content"));
+    }
+
+    proptest! {
+        #![proptest_config(crate::kernel::seeded())]
+
+        #[test]
+        fn only_a_pattern_that_names_doorward_grants_its_permissions(pattern in "(door|ward|\\.|\\*|users){0,4}") {
+            prop_assert!(!grants(&pattern, "doorward.users.read") || pattern.starts_with("doorward."));
+        }
+    }
+}

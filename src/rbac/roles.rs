@@ -1,0 +1,101 @@
+//! Roles and their queries.
+
+use doorward_entity::role::{Column, Entity, Model};
+use doorward_entity::user_role;
+use sea_orm::{
+    ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect, QueryTrait, Select,
+};
+use serde::Serialize;
+
+use super::pattern;
+use crate::kernel::{Fault, RoleId, Timestamp, UserId};
+use crate::store::{Conn, Tx};
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Role {
+    pub id: RoleId,
+    pub code: String,
+    pub name: String,
+    pub description: String,
+    pub is_system: bool,
+    pub is_default: bool,
+    pub max_users: Option<u32>,
+    /// Codes and wildcards.
+    pub permissions: Vec<String>,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+}
+
+impl Role {
+    pub fn grants(&self, permission: &str) -> bool {
+        self.permissions.iter().any(|pattern| pattern::grants(pattern, permission))
+    }
+
+    fn to_row(&self) -> Model {
+        Model {
+            id: self.id.0,
+            code: self.code.clone(),
+            name: self.name.clone(),
+            description: self.description.clone(),
+            is_system: self.is_system,
+            is_default: self.is_default,
+            max_users: self.max_users.map(i64::from),
+            permissions: self.permissions.join(" "),
+            created_at: self.created_at.millis(),
+            updated_at: self.updated_at.millis(),
+        }
+    }
+}
+
+impl From<Model> for Role {
+    fn from(row: Model) -> Self {
+        Self {
+            id: RoleId(row.id),
+            permissions: row.permissions.split_whitespace().map(str::to_owned).collect(),
+            code: row.code,
+            name: row.name,
+            description: row.description,
+            is_system: row.is_system,
+            is_default: row.is_default,
+            max_users: row.max_users.map(|max| max.try_into().unwrap_or(u32::MAX)),
+            created_at: Timestamp::from_millis(row.created_at),
+            updated_at: Timestamp::from_millis(row.updated_at),
+        }
+    }
+}
+
+/// By code or by id.
+pub async fn find(conn: &impl Conn, name: &str) -> Result<Option<Role>, Fault> {
+    let query = name
+        .parse::<uuid::Uuid>()
+        .map_or_else(|_| Entity::find().filter(Column::Code.eq(name)), Entity::find_by_id);
+    Ok(query.one(conn).await?.map(Role::from))
+}
+
+pub async fn defaults(conn: &impl Conn) -> Result<Vec<Role>, Fault> {
+    sorted(conn, Entity::find().filter(Column::IsDefault.eq(true))).await
+}
+
+pub async fn of_user(conn: &impl Conn, user: UserId) -> Result<Vec<Role>, Fault> {
+    let held = user_role::Entity::find().select_only().column(user_role::Column::RoleId);
+    let held = held.filter(user_role::Column::UserId.eq(user.0)).into_query();
+    sorted(conn, Entity::find().filter(Column::Id.in_subquery(held))).await
+}
+
+/// Sorted here, because the two databases collate differently.
+async fn sorted(conn: &impl Conn, query: Select<Entity>) -> Result<Vec<Role>, Fault> {
+    let mut roles: Vec<Role> = query.all(conn).await?.into_iter().map(Role::from).collect();
+    roles.sort_by(|a, b| a.code.cmp(&b.code));
+    Ok(roles)
+}
+
+pub(super) async fn insert(tx: &Tx, role: &Role) -> Result<(), Fault> {
+    Entity::insert(role.to_row().into_active_model()).exec_without_returning(tx).await?;
+    Ok(())
+}
+
+pub(super) async fn save(tx: &Tx, role: &Role) -> Result<(), Fault> {
+    let row = Model { updated_at: tx.now().millis(), ..role.to_row() };
+    Entity::update(row.into_active_model().reset_all()).exec(tx).await?;
+    Ok(())
+}

@@ -1,0 +1,132 @@
+//! Grants: what one sign-in allowed one client. Codes and tokens are good only while their grant exists.
+
+use doorward_entity::grant::{Column, Entity, Model};
+use sea_orm::sea_query::Expr;
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect, QueryTrait, Select};
+use serde::{Deserialize, Serialize};
+
+use super::{Methods, Session};
+use crate::kernel::{ClientId, Fault, GrantId, ScopeSet, SessionId, Timestamp, UserId};
+use crate::store::{self, Conn, Db, Tx, parsed};
+
+#[derive(Clone, Debug)]
+pub struct Grant {
+    pub id: GrantId,
+    pub user_id: UserId,
+    pub client_id: ClientId,
+    pub session_id: SessionId,
+    pub terms: Terms,
+    pub created_at: Timestamp,
+    /// When the last of its codes and tokens does.
+    pub expires_at: Timestamp,
+}
+
+/// Stored as JSON, so a new field needs a default.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Terms {
+    pub scope: ScopeSet,
+    /// Claims asked for one by one (OIDC Core §5.5).
+    pub id_token_claims: Vec<String>,
+    pub userinfo_claims: Vec<String>,
+    pub methods: Methods,
+    pub authenticated_at: Timestamp,
+}
+
+impl Grant {
+    pub fn new(
+        session: &Session,
+        client_id: ClientId,
+        scope: ScopeSet,
+        now: Timestamp,
+        expires_at: Timestamp,
+    ) -> Self {
+        let terms = Terms {
+            scope,
+            id_token_claims: Vec::new(),
+            userinfo_claims: Vec::new(),
+            methods: session.methods.clone(),
+            authenticated_at: session.authenticated_at,
+        };
+        let id = GrantId::generate();
+        Self {
+            id,
+            user_id: session.user_id,
+            client_id,
+            session_id: session.id,
+            terms,
+            created_at: now,
+            expires_at,
+        }
+    }
+
+    fn from_row(row: Model) -> Result<Self, Fault> {
+        Ok(Self {
+            id: GrantId(row.id),
+            user_id: UserId(row.user_id),
+            client_id: row.client_id.as_deref().map_or(Ok(ClientId::first_party()), parsed)?,
+            session_id: SessionId(row.session_id),
+            terms: serde_json::from_str(&row.terms)?,
+            created_at: Timestamp::from_millis(row.created_at),
+            expires_at: Timestamp::from_millis(row.expires_at),
+        })
+    }
+}
+
+fn live(conn: &impl Conn, id: GrantId) -> Select<Entity> {
+    Entity::find_by_id(id.0).filter(Column::ExpiresAt.gt(conn.now().millis()))
+}
+
+pub async fn find(conn: &impl Conn, id: GrantId) -> Result<Option<Grant>, Fault> {
+    live(conn, id).one(conn).await?.map(Grant::from_row).transpose()
+}
+
+/// Whoever holds a grant's lock is the only one to spend its codes and refresh tokens.
+pub async fn lock(tx: &Tx, id: GrantId) -> Result<Option<Grant>, Fault> {
+    live(tx, id).lock_exclusive().one(tx).await?.map(Grant::from_row).transpose()
+}
+
+pub async fn insert(tx: &Tx, grant: &Grant) -> Result<(), Fault> {
+    let row = Model {
+        id: grant.id.0,
+        user_id: grant.user_id.0,
+        client_id: (!grant.client_id.is_first_party()).then(|| grant.client_id.to_string()),
+        session_id: grant.session_id.0,
+        offline: grant.terms.scope.contains("offline_access"),
+        terms: serde_json::to_string(&grant.terms)?,
+        created_at: grant.created_at.millis(),
+        expires_at: grant.expires_at.millis(),
+    };
+    Entity::insert(row.into_active_model()).exec_without_returning(tx).await?;
+    Ok(())
+}
+
+pub async fn extend(tx: &Tx, grant: &Grant, until: Timestamp) -> Result<(), Fault> {
+    let expiry = Expr::value(until.max(grant.expires_at).millis());
+    Entity::update_many()
+        .col_expr(Column::ExpiresAt, expiry)
+        .filter(Column::Id.eq(grant.id.0))
+        .exec(tx)
+        .await?;
+    Ok(())
+}
+
+pub async fn revoke(tx: &Tx, id: GrantId) -> Result<(), Fault> {
+    Entity::delete_by_id(id.0).exec(tx).await?;
+    Ok(())
+}
+
+pub(super) async fn revoke_online(tx: &Tx, session: SessionId) -> Result<u64, Fault> {
+    let doomed =
+        Entity::delete_many().filter(Column::SessionId.eq(session.0)).filter(Column::Offline.eq(false));
+    Ok(doomed.exec(tx).await?.rows_affected)
+}
+
+pub(super) async fn revoke_all(tx: &Tx, user: UserId, keep: Option<SessionId>) -> Result<(), Fault> {
+    let doomed = Entity::delete_many().filter(Column::UserId.eq(user.0));
+    doomed.apply_if(keep, |query, id| query.filter(Column::SessionId.ne(id.0))).exec(tx).await?;
+    Ok(())
+}
+
+pub async fn sweep(db: &Db) -> Result<u64, Fault> {
+    store::sweep::<Entity>(db, Column::Id, Column::ExpiresAt, db.now()).await
+}

@@ -1,0 +1,55 @@
+//! How a user proved who they are, and what tokens say about it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::kernel::serde_as_text;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "snake_case")]
+pub enum Method {
+    Password,
+}
+
+/// The methods of one sign-in.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Methods(Vec<Method>);
+
+impl Methods {
+    pub const SINGLE_FACTOR: &str = "urn:doorward:acr:1fa";
+
+    /// Authentication method references (RFC 8176).
+    pub fn amr(&self) -> Vec<&'static str> {
+        let reference = |method: &Method| match method {
+            Method::Password => "pwd",
+        };
+        self.0.iter().map(reference).collect()
+    }
+
+    /// The authentication context class.
+    pub fn acr(&self) -> &'static str {
+        Self::SINGLE_FACTOR
+    }
+}
+
+impl From<Method> for Methods {
+    fn from(method: Method) -> Self {
+        Self(vec![method])
+    }
+}
+
+impl FromStr for Methods {
+    type Err = strum::ParseError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.split_whitespace().map(str::parse).collect::<Result<_, _>>().map(Self)
+    }
+}
+
+impl fmt::Display for Methods {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.iter().map(Method::to_string).collect::<Vec<_>>().join(" "))
+    }
+}
+
+serde_as_text!(Methods);

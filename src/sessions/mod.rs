@@ -1,0 +1,12 @@
+//! Sessions, and the grants that applications get within them.
+//!
+//! Each lives exactly as long as its row, so ending one is a delete, which every replica sees at its next request.
+
+pub mod cookies;
+pub mod grants;
+mod method;
+mod session;
+
+pub use self::grants::Grant;
+pub use self::method::{Method, Methods};
+pub use self::session::{Session, end, end_all, find, insert, lock, save, sweep};

@@ -1,0 +1,98 @@
+//! One sign-in, and its queries.
+
+use std::net::IpAddr;
+
+use doorward_entity::session::{Column, Entity, Model};
+use sea_orm::{
+    ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect, QueryTrait, Select,
+};
+
+use super::{Methods, grants};
+use crate::kernel::{Digest, Fault, SessionId, Timestamp, UserId};
+use crate::store::{self, Conn, Db, Tx, parsed};
+
+#[derive(Clone, Debug)]
+pub struct Session {
+    /// Public: tokens carry it as `sid`. The cookie is the secret.
+    pub id: SessionId,
+    pub user_id: UserId,
+    pub cookie: Option<Digest>,
+    pub methods: Methods,
+    pub ip: Option<IpAddr>,
+    pub user_agent: Option<String>,
+    pub created_at: Timestamp,
+    pub authenticated_at: Timestamp,
+    pub expires_at: Timestamp,
+}
+
+impl Session {
+    fn from_row(row: Model) -> Result<Self, Fault> {
+        Ok(Self {
+            id: SessionId(row.id),
+            user_id: UserId(row.user_id),
+            cookie: row.cookie_hash.map(Digest::stored),
+            methods: parsed(&row.methods)?,
+            ip: row.ip_address.as_deref().map(parsed).transpose()?,
+            user_agent: row.user_agent,
+            created_at: Timestamp::from_millis(row.created_at),
+            authenticated_at: Timestamp::from_millis(row.authenticated_at),
+            expires_at: Timestamp::from_millis(row.expires_at),
+        })
+    }
+
+    fn to_row(&self) -> Model {
+        Model {
+            id: self.id.0,
+            user_id: self.user_id.0,
+            cookie_hash: self.cookie.clone().map(String::from),
+            methods: self.methods.to_string(),
+            ip_address: self.ip.map(|ip| ip.to_string()),
+            user_agent: self.user_agent.clone(),
+            created_at: self.created_at.millis(),
+            authenticated_at: self.authenticated_at.millis(),
+            expires_at: self.expires_at.millis(),
+        }
+    }
+}
+
+fn live(conn: &impl Conn) -> Select<Entity> {
+    Entity::find().filter(Column::ExpiresAt.gt(conn.now().millis()))
+}
+
+pub async fn find(conn: &impl Conn, id: SessionId) -> Result<Option<Session>, Fault> {
+    live(conn).filter(Column::Id.eq(id.0)).one(conn).await?.map(Session::from_row).transpose()
+}
+
+/// Keeps the session from ending until the transaction does, so that no grant slips past a logout.
+pub async fn lock(tx: &Tx, id: SessionId) -> Result<Option<Session>, Fault> {
+    live(tx).filter(Column::Id.eq(id.0)).lock_exclusive().one(tx).await?.map(Session::from_row).transpose()
+}
+
+pub async fn insert(tx: &Tx, session: &Session) -> Result<(), Fault> {
+    Entity::insert(session.to_row().into_active_model()).exec_without_returning(tx).await?;
+    Ok(())
+}
+
+/// Writes back a session that was read with [`lock`].
+pub async fn save(tx: &Tx, session: &Session) -> Result<(), Fault> {
+    Entity::update(session.to_row().into_active_model().reset_all()).exec(tx).await?;
+    Ok(())
+}
+
+/// Ends a session and its grants, except offline ones. Says whether there was anything to end.
+pub async fn end(tx: &Tx, id: SessionId) -> Result<bool, Fault> {
+    let sessions = Entity::delete_by_id(id.0).exec(tx).await?.rows_affected;
+    Ok(sessions + grants::revoke_online(tx, id).await? > 0)
+}
+
+/// Ends a user's sessions and all their grants, offline ones too, apart from the session to `keep`.
+pub async fn end_all(tx: &Tx, user: UserId, keep: Option<SessionId>) -> Result<(), Fault> {
+    let doomed = Entity::delete_many().filter(Column::UserId.eq(user.0));
+    doomed.apply_if(keep, |query, id| query.filter(Column::Id.ne(id.0))).exec(tx).await?;
+    grants::revoke_all(tx, user, keep).await
+}
+
+/// A session that merely expires leaves its grants alone.
+pub async fn sweep(db: &Db) -> Result<u64, Fault> {
+    store::sweep::<Entity>(db, Column::Id, Column::ExpiresAt, db.now()).await
+}

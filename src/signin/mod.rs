@@ -1,0 +1,62 @@
+//! The ways to prove who one is, one folder each. A method ends in a [`Proof`]; only the gate turns that into a session.
+
+pub mod password;
+
+use serde::{Deserialize, Serialize};
+
+use crate::accounts::User;
+use crate::app::App;
+use crate::audit::{Action, Event, Origin};
+use crate::kernel::{Fault, UserId};
+use crate::sessions::{Method, Methods};
+use crate::throttle::ThrottleError;
+
+/// Shows that someone held a user's credentials as they were at one moment.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Proof {
+    pub user_id: UserId,
+    credentials_version: i32,
+    pub methods: Methods,
+}
+
+impl Proof {
+    pub fn new(user: &User, methods: impl Into<Methods>) -> Self {
+        Self { user_id: user.id, credentials_version: user.credentials_version, methods: methods.into() }
+    }
+
+    /// A password reset voids a proof made with the old password, however recently.
+    pub fn holds_for(&self, user: &User) -> bool {
+        user.id == self.user_id && user.credentials_version == self.credentials_version
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum SignInError {
+    #[error("wrong username or password")]
+    WrongCredentials,
+    #[error("the account is disabled")]
+    Disabled,
+    #[error("the sign-in has expired")]
+    Stale,
+    #[error(transparent)]
+    Throttle(#[from] ThrottleError),
+    #[error(transparent)]
+    Fault(#[from] Fault),
+}
+
+/// Notes a failed attempt. The name that was typed is left out, since people type passwords there.
+pub async fn record_failure(
+    app: &App,
+    user: Option<UserId>,
+    method: Option<Method>,
+    reason: &str,
+    origin: &Origin,
+) -> Result<(), Fault> {
+    let event = user.map_or(Event::general(Action::LoginFailed), |id| Event::new(Action::LoginFailed, id));
+    let tx = app.db.begin().await?;
+    event
+        .metadata(serde_json::json!({"method": method.map(|m| m.to_string()), "reason": reason}))
+        .record(&tx, origin)
+        .await?;
+    tx.commit().await
+}

@@ -1,0 +1,165 @@
+//! The database handle and its transactions. Reads take any [`Conn`]; writes take a [`Tx`].
+
+use async_trait::async_trait;
+use doorward_migration::{Migrator, MigratorTrait};
+use sea_orm::{
+    ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, DbErr, ExecResult, QueryResult,
+    RuntimeErr, SqliteTransactionMode, Statement, TransactionOptions, TransactionTrait,
+};
+
+use crate::kernel::{Clock, Fault, Timestamp};
+
+/// Something to read through, which also knows the time.
+pub trait Conn: ConnectionTrait {
+    fn now(&self) -> Timestamp;
+}
+
+/// The connection pools. On SQLite the reading pool refuses writes, and the writing pool has one connection.
+#[derive(Clone)]
+pub struct Db {
+    pub(super) reader: DatabaseConnection,
+    pub(super) writer: DatabaseConnection,
+    pub(super) clock: Clock,
+}
+
+/// A write transaction, rolled back unless committed.
+///
+/// Rows are locked in this order: user, session, grant, code or token.
+pub struct Tx {
+    inner: DatabaseTransaction,
+    clock: Clock,
+}
+
+/// Work that only one process at a time may do.
+#[derive(Clone, Copy)]
+pub enum Lock {
+    Schema = 1,
+    Keys = 2,
+    Roles = 3,
+    Clients = 4,
+}
+
+impl Db {
+    pub async fn begin(&self) -> Result<Tx, Fault> {
+        // A deferred SQLite transaction that reads and then writes fails at once if another process wrote between.
+        let immediate = Some(SqliteTransactionMode::Immediate);
+        let options =
+            TransactionOptions { sqlite_transaction_mode: immediate, ..TransactionOptions::default() };
+        Ok(Tx { inner: self.writer.begin_with_options(options).await?, clock: self.clock.clone() })
+    }
+
+    /// Begins a transaction once no other holds `lock`.
+    pub async fn begin_with(&self, lock: Lock) -> Result<Tx, Fault> {
+        let tx = self.begin().await?;
+        // SQLite has one writer anyway.
+        if tx.get_database_backend() == DbBackend::Postgres {
+            const NAMESPACE: i32 = i32::from_be_bytes(*b"door");
+            tx.execute_unprepared(&format!("SELECT pg_advisory_xact_lock({NAMESPACE}, {})", lock as i32))
+                .await?;
+        }
+        Ok(tx)
+    }
+
+    /// Applies the missing migrations, all or none, and says how many there were.
+    pub async fn migrate(&self) -> Result<usize, Fault> {
+        let tx = self.begin_with(Lock::Schema).await?;
+        let known: Vec<String> =
+            Migrator::migrations().iter().map(|migration| migration.name().to_owned()).collect();
+        let applied = Migrator::get_migration_models(&tx.inner).await?;
+        if let Some(unknown) = applied.iter().find(|migration| !known.contains(&migration.version)) {
+            return Err(Fault::internal(format!(
+                "the database is newer than this program (it has migration {}); upgrade Doorward, or restore a backup",
+                unknown.version
+            )));
+        }
+        Migrator::up(&tx.inner, None).await?;
+        tx.commit().await?;
+        Ok(known.len() - applied.len())
+    }
+
+    pub async fn ping(&self) -> Result<(), Fault> {
+        Ok(self.reader.ping().await?)
+    }
+
+    /// Waits for connections in use, and lets SQLite fold its log back into the database file.
+    pub async fn close(&self) -> Result<(), Fault> {
+        self.reader.close_by_ref().await?;
+        Ok(self.writer.close_by_ref().await?)
+    }
+}
+
+impl Tx {
+    pub async fn commit(self) -> Result<(), Fault> {
+        Ok(self.inner.commit().await?)
+    }
+}
+
+macro_rules! connection {
+    ($name:ty, $field:ident) => {
+        impl Conn for $name {
+            fn now(&self) -> Timestamp {
+                self.clock.now()
+            }
+        }
+
+        #[async_trait]
+        impl ConnectionTrait for $name {
+            fn get_database_backend(&self) -> DbBackend {
+                ConnectionTrait::get_database_backend(&self.$field)
+            }
+
+            async fn execute_raw(&self, statement: Statement) -> Result<ExecResult, DbErr> {
+                self.$field.execute_raw(statement).await
+            }
+
+            async fn execute_unprepared(&self, sql: &str) -> Result<ExecResult, DbErr> {
+                self.$field.execute_unprepared(sql).await
+            }
+
+            async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
+                self.$field.query_one_raw(statement).await
+            }
+
+            async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
+                self.$field.query_all_raw(statement).await
+            }
+        }
+    };
+}
+
+connection!(Db, reader);
+connection!(Tx, inner);
+
+impl From<DbErr> for Fault {
+    fn from(error: DbErr) -> Self {
+        let passing = match &error {
+            DbErr::ConnectionAcquire(_) | DbErr::Conn(_) => true,
+            DbErr::Exec(RuntimeErr::SqlxError(cause)) | DbErr::Query(RuntimeErr::SqlxError(cause)) => {
+                is_passing(cause)
+            }
+            _ => false,
+        };
+        let cause = format!("database: {error}");
+        if passing { Self::unavailable(cause) } else { Self::internal(cause) }
+    }
+}
+
+/// Whether the same statement might succeed later.
+fn is_passing(error: &sqlx::Error) -> bool {
+    match error {
+        sqlx::Error::Database(error) => match error.try_downcast_ref::<sqlx::postgres::PgDatabaseError>() {
+            // Connection, read-only standby, deadlock, resources, shutdown or time-out, system.
+            Some(error) => {
+                ["08", "25", "40", "53", "57", "58"].iter().any(|class| error.code().starts_with(class))
+            }
+            // Busy, locked, I/O error, disk full.
+            None => error
+                .code()
+                .and_then(|code| code.parse::<u32>().ok())
+                .is_some_and(|code| [5, 6, 10, 13].contains(&(code & 0xff))),
+        },
+        sqlx::Error::Io(_) | sqlx::Error::Tls(_) | sqlx::Error::Protocol(_) => true,
+        sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => true,
+        _ => false,
+    }
+}

@@ -1,0 +1,98 @@
+//! Values and counters that expire: in Redis where there is one, else in the database and memory.
+//!
+//! Never call these with a transaction open: one back end is a network call, and the other needs the writer.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use async_trait::async_trait;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::embedded::Embedded;
+use super::redis::Redis;
+use super::{Conn, Db};
+use crate::config::Settings;
+use crate::kernel::{Fault, Timestamp};
+
+/// Part of every key. A change to the shape of a stored value that old values do not fit needs a new one.
+const FORMAT: &str = "v1";
+
+/// Where a counter stands in its window.
+#[derive(Clone, Copy, Debug)]
+pub struct Count {
+    pub value: u32,
+    pub resets_at: Timestamp,
+}
+
+#[async_trait]
+pub(super) trait Backend: Send + Sync {
+    async fn get(&self, key: &str) -> Result<Option<String>, Fault>;
+    async fn put(&self, key: &str, value: &str, ttl: Duration) -> Result<(), Fault>;
+    /// Gets and deletes in one step.
+    async fn take(&self, key: &str) -> Result<Option<String>, Fault>;
+    /// Adds in one step, never going below zero. Only a positive amount opens a window.
+    async fn add(&self, key: &str, amount: i32, now: Timestamp, window: Duration) -> Result<Count, Fault>;
+    async fn ping(&self) -> Result<(), Fault>;
+    async fn sweep(&self) -> Result<u64, Fault>;
+}
+
+/// The expiry travels with the value, so that it follows our clock and not the store's.
+#[derive(Serialize, Deserialize)]
+struct Envelope<T> {
+    expires_at: Timestamp,
+    value: T,
+}
+
+#[derive(Clone)]
+pub struct Kv {
+    backend: Arc<dyn Backend>,
+    db: Db,
+}
+
+impl Kv {
+    /// Redis is not contacted until it is first needed.
+    pub fn open(settings: &Settings, db: &Db) -> Result<Self, Fault> {
+        let backend: Arc<dyn Backend> = match &settings.redis.url {
+            Some(url) => Arc::new(Redis::open(url, &settings.redis.prefix)?),
+            None => Arc::new(Embedded::new(db.clone())),
+        };
+        Ok(Self { backend, db: db.clone() })
+    }
+
+    pub async fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Fault> {
+        self.unwrap(self.backend.get(&versioned(key)).await?)
+    }
+
+    /// Of callers that race for a value, one gets it.
+    pub async fn take<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Fault> {
+        self.unwrap(self.backend.take(&versioned(key)).await?)
+    }
+
+    pub async fn put<T: Serialize>(&self, key: &str, value: &T, ttl: Duration) -> Result<(), Fault> {
+        let text = serde_json::to_string(&Envelope { expires_at: self.db.now() + ttl, value })?;
+        self.backend.put(&versioned(key), &text, ttl).await
+    }
+
+    /// Moves a counter by `amount`, or with zero just reads it. Its window opens with its first count.
+    pub async fn add(&self, key: &str, amount: i32, window: Duration) -> Result<Count, Fault> {
+        self.backend.add(&versioned(key), amount, self.db.now(), window).await
+    }
+
+    pub async fn ping(&self) -> Result<(), Fault> {
+        self.backend.ping().await
+    }
+
+    pub async fn sweep(&self) -> Result<u64, Fault> {
+        self.backend.sweep().await
+    }
+
+    fn unwrap<T: DeserializeOwned>(&self, text: Option<String>) -> Result<Option<T>, Fault> {
+        let envelope: Option<Envelope<T>> = text.as_deref().map(serde_json::from_str).transpose()?;
+        Ok(envelope.filter(|envelope| envelope.expires_at > self.db.now()).map(|envelope| envelope.value))
+    }
+}
+
+fn versioned(key: &str) -> String {
+    format!("{FORMAT}:{key}")
+}

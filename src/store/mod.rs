@@ -1,0 +1,24 @@
+//! The two stores: the database for what must last, and [`Kv`] for what expires by itself.
+
+mod connect;
+mod db;
+mod embedded;
+mod kv;
+pub mod meta;
+mod redis;
+mod sweep;
+
+pub use self::connect::private_dir;
+pub use self::db::{Conn, Db, Lock, Tx};
+pub use self::kv::Kv;
+pub use self::sweep::{BATCH, sweep};
+
+/// Reads a column that was written from a checked value.
+pub fn parsed<T>(text: &str) -> Result<T, crate::kernel::Fault>
+where
+    T: std::str::FromStr<Err: std::fmt::Display>,
+{
+    text.parse().map_err(|error| {
+        crate::kernel::Fault::internal(format!("stored value {text:?} is unreadable: {error}"))
+    })
+}

@@ -1,0 +1,57 @@
+//! Every URL that Doorward emits. All derive from `server.issuer`, and none from a request.
+
+use crate::config::Issuer;
+
+/// Paths below the issuer, shared by the router and by whatever links to them.
+pub mod path {
+    pub const OPENID_CONFIGURATION: &str = "/.well-known/openid-configuration";
+    pub const SERVER_METADATA: &str = "/.well-known/oauth-authorization-server";
+    pub const JWKS: &str = "/.well-known/jwks.json";
+    pub const AUTHORIZE: &str = "/oauth2/authorize";
+    pub const TOKEN: &str = "/oauth2/token";
+    pub const USERINFO: &str = "/oauth2/userinfo";
+    pub const INTROSPECT: &str = "/oauth2/introspect";
+    pub const REVOKE: &str = "/oauth2/revoke";
+    pub const END_SESSION: &str = "/oauth2/logout";
+
+    pub const LOGIN: &str = "/login";
+    pub const CHANGE_PASSWORD: &str = "/login/change-password";
+    pub const CONTINUE: &str = "/continue";
+    pub const LOGOUT: &str = "/logout";
+    pub const SETUP: &str = "/setup";
+    pub const ACCOUNT: &str = "/account";
+}
+
+#[derive(Clone, Debug)]
+pub struct Urls {
+    issuer: Issuer,
+}
+
+impl Urls {
+    pub fn new(issuer: Issuer) -> Self {
+        Self { issuer }
+    }
+
+    pub fn issuer(&self) -> &str {
+        self.issuer.as_str()
+    }
+
+    pub fn is_https(&self) -> bool {
+        self.issuer.is_https()
+    }
+
+    /// The issuer's own path: empty, or like `/auth`.
+    pub fn prefix(&self) -> &str {
+        self.issuer.split().1
+    }
+
+    pub fn to(&self, path: &str) -> String {
+        let (origin, prefix) = self.issuer.split();
+        format!("{origin}{prefix}{path}")
+    }
+
+    pub fn with_query<'a>(&self, path: &str, pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> String {
+        let query = url::form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
+        if query.is_empty() { self.to(path) } else { format!("{}?{query}", self.to(path)) }
+    }
+}

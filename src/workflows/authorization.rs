@@ -1,0 +1,112 @@
+//! Carries an application's login from its request, through sign-in and consent, to the reply.
+
+use super::Error;
+use super::flow::{self, Continuation, Flow, FlowId};
+use super::signed_in::SignedIn;
+use crate::app::App;
+use crate::audit::Origin;
+use crate::clients::{Client, registry};
+use crate::kernel::{Fault, ScopeSet, SessionId};
+use crate::oauth::authorize::{self, AuthorizationRequest, Reading, Reply, Step, Visitor};
+use crate::oauth::{Code, Params};
+
+/// What the browser does next.
+pub enum Next {
+    SignIn(FlowId),
+    /// Come back to this flow by GET.
+    Resume(FlowId),
+    Consent(Box<Client>, ScopeSet),
+    Reply(Reply),
+    /// The flow has finished or expired.
+    Over,
+}
+
+/// What we know about the browser that is asking.
+#[derive(Clone, Copy)]
+pub struct Browser<'a> {
+    pub signed_in: Option<&'a SignedIn>,
+    /// A cross-site POST comes without our cookies, so it says nothing about who is signed in.
+    pub cookies_withheld: bool,
+    pub origin: &'a Origin,
+}
+
+/// What the user pressed on the consent page.
+#[derive(Clone, Copy)]
+pub enum Answer {
+    /// In this session: another user may have signed in since the page was shown.
+    Allow(SessionId),
+    Deny,
+}
+
+pub async fn begin(app: &App, params: &Params, browser: Browser<'_>) -> Result<Next, Error> {
+    let (client, request) = match authorize::read(app, params).await? {
+        Reading::Valid(valid) => *valid,
+        Reading::Refused(reply) => return Ok(Next::Reply(reply)),
+    };
+    let park =
+        async |request| flow::begin(app, Continuation::Authorize(Box::new(request)), browser.origin).await;
+    if browser.cookies_withheld {
+        return Ok(Next::Resume(park(request).await?));
+    }
+    Ok(match (decide(app, &client, &request, browser, None).await?, browser.signed_in) {
+        (Step::Refuse(rejection), _) => Next::Reply(request.destination.error(&app.urls, rejection)),
+        (Step::Approve, Some(who)) => {
+            Next::Reply(authorize::approve(app, &request, &who.session, None, browser.origin).await?)
+        }
+        (Step::Consent(_), _) => Next::Resume(park(request).await?),
+        (Step::SignIn, _) | (Step::Approve, None) => Next::SignIn(park(request).await?),
+    })
+}
+
+pub async fn resume(
+    app: &App,
+    id: &FlowId,
+    flow: &Flow,
+    answer: Option<Answer>,
+    browser: Browser<'_>,
+) -> Result<Next, Fault> {
+    let Some(request) = flow.authorization() else { return Ok(Next::Over) };
+    // The client may have been changed while its user was signing in.
+    let client = registry::find(&app.db, &request.client_id).await?;
+    let still_valid = |client: &Client| {
+        client.accepts_redirect(request.destination.redirect_uri())
+            && client.settings.scope.covers(&request.scope)
+    };
+    let Some(client) = client.filter(still_valid) else { return Ok(Next::Over) };
+
+    let verdict =
+        match (decide(app, &client, request, browser, flow.signed_in).await?, browser.signed_in, answer) {
+            (_, _, Some(Answer::Deny)) => Err(Code::AccessDenied.because("the user did not allow this")),
+            (Step::Refuse(rejection), _, _) => Err(rejection),
+            (Step::SignIn, _, _) | (_, None, _) => return Ok(Next::SignIn(id.clone())),
+            (Step::Approve, Some(who), _) => Ok((who, None)),
+            (Step::Consent(scope), Some(who), Some(Answer::Allow(session))) if session == who.session.id => {
+                Ok((who, Some(scope)))
+            }
+            (Step::Consent(scope), Some(_), _) => return Ok(Next::Consent(Box::new(client), scope)),
+        };
+    if flow::finish(app, id).await?.is_none() {
+        return Ok(Next::Over);
+    }
+    Ok(Next::Reply(match verdict {
+        Ok((who, allowed)) => {
+            authorize::approve(app, request, &who.session, allowed.as_ref(), browser.origin).await?
+        }
+        Err(rejection) => request.destination.error(&app.urls, rejection),
+    }))
+}
+
+async fn decide(
+    app: &App,
+    client: &Client,
+    request: &AuthorizationRequest,
+    browser: Browser<'_>,
+    made_in_flow: Option<SessionId>,
+) -> Result<Step, Fault> {
+    let visitor = browser.signed_in.map(|SignedIn { user, session }| Visitor {
+        user,
+        session,
+        for_this_request: made_in_flow == Some(session.id),
+    });
+    authorize::decide(app, client, request, visitor).await
+}

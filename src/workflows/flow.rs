@@ -1,0 +1,88 @@
+//! A flow remembers what a browser came for while its user signs in. What is resumed is stored and typed, never a URL.
+
+use std::time::Duration;
+
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use serde::{Deserialize, Serialize};
+
+use crate::app::App;
+use crate::audit::Origin;
+use crate::kernel::{ClientId, Digest, Fault, Secret, SessionId, base64url};
+use crate::oauth::authorize::AuthorizationRequest;
+use crate::oauth::logout::LogoutRequest;
+use crate::throttle::{Limit, ThrottleError};
+
+/// Long enough for a sign-in page that was left open overnight.
+const LIFETIME: Duration = Duration::from_secs(24 * 3600);
+
+/// Random, then the client's id, so that even a flow that is over can offer a way back to its application.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FlowId(String);
+
+impl FlowId {
+    pub fn parse(text: &str) -> Option<Self> {
+        let plausible =
+            text.len() <= 400 && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
+        plausible.then(|| Self(text.to_owned()))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub fn client_id(&self) -> Option<ClientId> {
+        let bytes = BASE64_URL_SAFE_NO_PAD.decode(self.0.split_once('.')?.1).ok()?;
+        String::from_utf8(bytes).ok()?.parse().ok()
+    }
+
+    fn key(&self) -> String {
+        format!("flow:{}", Digest::of(&self.0).as_str())
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Continuation {
+    Authorize(Box<AuthorizationRequest>),
+    Logout(LogoutRequest),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Flow {
+    pub continuation: Continuation,
+    /// The session of a sign-in made within this flow, which is what satisfies `prompt=login`.
+    pub signed_in: Option<SessionId>,
+}
+
+impl Flow {
+    pub fn authorization(&self) -> Option<&AuthorizationRequest> {
+        match &self.continuation {
+            Continuation::Authorize(request) => Some(request),
+            Continuation::Logout(_) => None,
+        }
+    }
+}
+
+pub async fn begin(app: &App, continuation: Continuation, origin: &Origin) -> Result<FlowId, ThrottleError> {
+    app.throttle.spend(&[Limit::Flows(origin.ip)]).await?;
+    let flow = Flow { continuation, signed_in: None };
+    let client = flow.authorization().map(|request| format!(".{}", base64url(request.client_id.as_str())));
+    let id = FlowId(format!("{}{}", Secret::generate().expose(), client.unwrap_or_default()));
+    app.kv.put(&id.key(), &flow, LIFETIME).await?;
+    Ok(id)
+}
+
+pub async fn find(app: &App, id: &FlowId) -> Result<Option<Flow>, Fault> {
+    app.kv.get(&id.key()).await
+}
+
+pub async fn note_sign_in(app: &App, id: &FlowId, session: SessionId) -> Result<(), Fault> {
+    match find(app, id).await? {
+        Some(flow) => app.kv.put(&id.key(), &Flow { signed_in: Some(session), ..flow }, LIFETIME).await,
+        None => Ok(()),
+    }
+}
+
+/// Of requests that race to finish a flow, one gets it.
+pub async fn finish(app: &App, id: &FlowId) -> Result<Option<Flow>, Fault> {
+    app.kv.take(&id.key()).await
+}

@@ -1,0 +1,85 @@
+//! Signing out, at the user's wish or an application's.
+
+use serde_json::json;
+
+use super::Error;
+use super::authorization::Browser;
+use super::flow::{self, Continuation, FlowId};
+use crate::accounts::users;
+use crate::app::App;
+use crate::audit::{Action, Event, Origin};
+use crate::kernel::{Fault, SessionId, UserId};
+use crate::oauth::logout::LogoutRequest;
+use crate::sessions;
+use crate::store::Tx;
+
+pub enum Next {
+    /// Come back to this flow by GET.
+    Resume(FlowId),
+    /// Ask the user first. The flow, if any, remembers the application's request.
+    Confirm(Option<FlowId>, LogoutRequest),
+    SignedOut(LogoutRequest),
+}
+
+pub async fn begin(app: &App, request: LogoutRequest, browser: Browser<'_>) -> Result<Next, Error> {
+    let park = async || flow::begin(app, Continuation::Logout(request.clone()), browser.origin).await;
+    if browser.cookies_withheld {
+        Ok(Next::Resume(park().await?))
+    } else if !request.needs_confirmation(browser.signed_in.map(|who| &who.session)) {
+        Ok(carry_out(app, request, browser).await?)
+    } else if request.hint.is_some() {
+        Ok(Next::Confirm(Some(park().await?), request))
+    } else {
+        Ok(Next::Confirm(None, request))
+    }
+}
+
+pub async fn resume(
+    app: &App,
+    id: &FlowId,
+    request: LogoutRequest,
+    browser: Browser<'_>,
+) -> Result<Next, Fault> {
+    if request.needs_confirmation(browser.signed_in.map(|who| &who.session)) {
+        return Ok(Next::Confirm(Some(id.clone()), request));
+    }
+    confirm(app, Some(id), browser).await
+}
+
+pub async fn confirm(app: &App, id: Option<&FlowId>, browser: Browser<'_>) -> Result<Next, Fault> {
+    let flow = match id {
+        Some(id) => flow::finish(app, id).await?,
+        None => None,
+    };
+    let request = match flow.map(|flow| flow.continuation) {
+        Some(Continuation::Logout(request)) => request,
+        Some(_) | None => LogoutRequest::default(),
+    };
+    carry_out(app, request, browser).await
+}
+
+/// Ends the browser's session, and the hinted one: its grants are there even if the browser has lost its cookie.
+async fn carry_out(app: &App, request: LogoutRequest, browser: Browser<'_>) -> Result<Next, Fault> {
+    let mut doomed = Vec::from_iter(browser.signed_in.map(|who| (who.session.id, who.user.id)));
+    if let Some(hint) = request.hint.as_ref().filter(|hint| doomed.iter().all(|(id, _)| *id != hint.sid)) {
+        doomed.extend(users::find_by_sub(&app.db, &hint.sub).await?.map(|user| (hint.sid, user.id)));
+    }
+    for (session, user) in doomed {
+        let tx = app.db.begin().await?;
+        end_session(&tx, session, user, &browser.origin.as_user(user)).await?;
+        tx.commit().await?;
+    }
+    Ok(Next::SignedOut(request))
+}
+
+pub(super) async fn end_session(
+    tx: &Tx,
+    session: SessionId,
+    user: UserId,
+    origin: &Origin,
+) -> Result<(), Fault> {
+    if sessions::end(tx, session).await? {
+        Event::new(Action::Logout, user).metadata(json!({"session_id": session})).record(tx, origin).await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,47 @@
+//! Actions that span features. A page, an API route and a command that do the same thing call the same function here.
+
+pub mod admin;
+pub mod authorization;
+pub mod flow;
+pub mod gate;
+pub mod logout;
+pub mod passwords;
+pub mod setup;
+pub mod signed_in;
+pub mod upkeep;
+
+use crate::accounts::AccountError;
+use crate::clients::ClientError;
+use crate::i18n::FieldErrors;
+use crate::kernel::Fault;
+use crate::oauth::{OAuthError, Rejection};
+use crate::rbac::RbacError;
+use crate::signin::SignInError;
+use crate::throttle::ThrottleError;
+
+/// A workflow fails with the error of whichever feature refused.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Invalid(#[from] FieldErrors),
+    #[error(transparent)]
+    Account(#[from] AccountError),
+    #[error(transparent)]
+    Client(#[from] ClientError),
+    #[error(transparent)]
+    Rbac(#[from] RbacError),
+    #[error(transparent)]
+    SignIn(#[from] SignInError),
+    #[error(transparent)]
+    OAuth(#[from] OAuthError),
+    #[error(transparent)]
+    Throttle(#[from] ThrottleError),
+    #[error(transparent)]
+    Fault(#[from] Fault),
+}
+
+impl From<Rejection> for Error {
+    fn from(rejection: Rejection) -> Self {
+        Self::OAuth(rejection.into())
+    }
+}

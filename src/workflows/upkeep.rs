@@ -1,0 +1,49 @@
+//! What keeps a server in order: the steps of start-up, and the work of the periodic jobs.
+
+use std::time::Duration;
+
+use super::{Error, setup};
+use crate::accounts::links;
+use crate::app::App;
+use crate::audit::Origin;
+use crate::clients::registry;
+use crate::kernel::Fault;
+use crate::keys::lifecycle::{self, Keeper, Urgency};
+use crate::oauth::{self, Lifetimes};
+use crate::sessions::{self, grants};
+
+/// Readies the stores for serving, and returns the set-up link while there is no admin.
+pub async fn start_up(app: &App) -> Result<Option<String>, Error> {
+    app.kv.ping().await?;
+    registry::apply_declared(&app.db, &app.settings.clients).await?;
+    rotate_due_keys(app).await?;
+    app.keys.current().await?;
+    setup::ensure_admin(app).await
+}
+
+pub async fn rotate_due_keys(app: &App) -> Result<(), Fault> {
+    keeper(app, &Origin::system()).await?.rotate(Urgency::Scheduled).await
+}
+
+pub(super) async fn keeper<'a>(app: &'a App, origin: &'a Origin) -> Result<Keeper<'a>, Fault> {
+    let defaults = &app.settings.auth.jwt;
+    let lifetimes =
+        registry::all(&app.db).await?.into_iter().map(|client| Lifetimes::of(&client.settings, defaults));
+    let longest_lifetime =
+        lifetimes.flat_map(|lifetimes| [lifetimes.access, lifetimes.id]).fold(*defaults.ttl, Duration::max);
+    Ok(Keeper { db: &app.db, master: &app.master, settings: &app.settings, longest_lifetime, origin })
+}
+
+pub async fn forget_old_keys(app: &App) -> Result<u64, Fault> {
+    lifecycle::forget_old(&app.db, &app.settings).await
+}
+
+/// Deletes what has expired, and says how many rows that was. Nothing depends on this for correctness.
+pub async fn sweep(app: &App) -> Result<u64, Fault> {
+    let db = &app.db;
+    Ok(app.kv.sweep().await?
+        + links::sweep(db).await?
+        + sessions::sweep(db).await?
+        + grants::sweep(db).await?
+        + oauth::sweep(db).await?)
+}
