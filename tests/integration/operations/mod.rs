@@ -1,0 +1,5 @@
+//! Doorward as its operator meets it.
+
+mod commands;
+mod process;
+mod stores;

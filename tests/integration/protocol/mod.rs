@@ -1,0 +1,15 @@
+//! OAuth 2 and OpenID Connect, as applications and services meet them.
+
+mod authorize;
+mod bad_input;
+mod claims;
+mod client_auth;
+mod code;
+mod consent;
+mod discovery;
+mod flows;
+mod keys;
+mod logout;
+mod real_client;
+mod refresh;
+mod tokens;

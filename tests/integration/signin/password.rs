@@ -1,0 +1,88 @@
+use crate::harness::{PASSWORD, TestApp};
+
+#[tokio::test]
+async fn a_name_or_an_address_works_in_any_case_and_a_password_in_any_composition() {
+    let app = TestApp::start().await;
+    let add = ["user", "add", "--username", "Ada", "--email", "Ada@Example.com", "--password-stdin"];
+    app.run_with_input(&add, "caf\u{e9} on the corner\r\n").await.text();
+    for name in [" ADA ", "ada@example.COM"] {
+        let landing =
+            app.browser().get(&app.url("/login")).await.sign_in_with(name, "cafe\u{301} on the corner").await;
+        assert_eq!(landing.url, app.url("/account"));
+    }
+}
+
+#[tokio::test]
+async fn a_wrong_password_and_an_unknown_name_get_the_same_page() {
+    let app = TestApp::start().await;
+    app.add_user("ada", &[]).await;
+    app.run(&["user", "add", "--username", "bob"]).await.text();
+    let page = app.browser().get(&app.url("/login")).await;
+    let known = page.sign_in_with("ada", "wrong").await;
+    known.has_status(401).shows("The username or password is wrong.");
+    assert_eq!([known.field("username"), known.field("password")], ["ada", ""]);
+
+    for (name, password) in [("eve", PASSWORD), ("bob", "")] {
+        let other = page.sign_in_with(name, password).await;
+        assert_eq!(
+            other.has_status(401).answer.body.replace(&format!("\"{name}\""), "\"ada\""),
+            known.answer.body
+        );
+    }
+    assert_eq!(app.stores.count("audit_logs WHERE action_type = 'auth.login_failed'").await, 3);
+}
+
+#[tokio::test]
+async fn signing_in_again_makes_a_new_cookie_and_voids_the_old() {
+    let (app, browser) = TestApp::with_ada("").await;
+    let before = browser.stolen();
+    browser.get(&app.client("wiki").authorize_url(&[("prompt", "login")])).await.sign_in("ada").await.code();
+    assert_ne!(browser.cookie("doorward_session"), before.cookie("doorward_session"));
+    assert_eq!(before.get(&app.url("/account")).await.url, app.url("/login"));
+}
+
+#[tokio::test]
+async fn another_users_sign_in_ends_the_first_ones_session() {
+    let (app, browser) = TestApp::with_ada("").await;
+    app.add_user("bob", &[]).await;
+    let wiki = app.client("wiki");
+    let adas = wiki.log_in(&browser, &[]).await;
+    browser.get(&wiki.authorize_url(&[("prompt", "login")])).await.sign_in("bob").await.code();
+    wiki.userinfo(&adas.access).await.refused(401, "invalid_token", "revoked");
+}
+
+#[tokio::test]
+async fn a_session_outlives_a_restart_but_not_its_lifetime() {
+    let (mut app, browser) = TestApp::with_ada("").await;
+    app.restart().await;
+    browser.get(&app.url("/account")).await.shows("ada@example.com");
+    app.advance("7d");
+    assert_eq!(browser.get(&app.url("/account")).await.url, app.url("/login"));
+}
+
+#[tokio::test]
+async fn a_form_from_another_browser_or_site_is_refused() {
+    let (app, victim) = TestApp::with_ada("").await;
+    let attacker = app.browser().get(&app.url("/login")).await.field("csrf");
+    let own = victim.get(&app.url("/logout")).await.field("csrf");
+    let sibling = victim.with_header("sec-fetch-site", "same-site");
+    for path in ["/login", "/logout", "/continue", "/setup", "/login/change-password"] {
+        for (browser, csrf) in [(&victim, ""), (&victim, &attacker), (&sibling, &own)] {
+            let fields = [("csrf", csrf), ("username", "ada"), ("password", PASSWORD)];
+            browser.post(&app.url(path), &fields).await.has_status(403).shows("form has expired");
+        }
+    }
+}
+
+#[tokio::test]
+async fn pages_cannot_be_framed_cached_or_made_to_run_foreign_script() {
+    let app = TestApp::start().await;
+    let page = app.browser().get(&app.url("/login")).await.answer;
+    for rule in ["default-src 'none'", "script-src 'self';", "frame-ancestors 'none'", "form-action 'self'"] {
+        assert!(page.header("content-security-policy").contains(rule), "{rule}");
+    }
+    assert_eq!(
+        [page.header("cache-control"), page.header("x-content-type-options")],
+        ["no-store", "nosniff"]
+    );
+}
