@@ -6,9 +6,11 @@ use std::sync::Arc;
 use crate::accounts::Hasher;
 use crate::config::Settings;
 use crate::kernel::{Clock, Fault, Timestamp};
-use crate::keys::{KeyRing, MasterKey};
+use crate::keys::KeyRing;
+use crate::mail::Mailer;
+use crate::queue::Queue;
 use crate::rbac;
-use crate::store::{Db, Kv};
+use crate::store::{Db, Kv, MasterKey};
 use crate::throttle::Throttle;
 use crate::urls::Urls;
 
@@ -26,6 +28,8 @@ pub struct Services {
     pub keys: KeyRing,
     pub throttle: Throttle,
     pub hasher: Hasher,
+    pub queue: Queue,
+    pub mailer: Mailer,
 }
 
 impl App {
@@ -36,11 +40,14 @@ impl App {
         let master = Arc::new(MasterKey::load(&settings.keys, &db).await?);
         rbac::builtin::install(&db).await?;
         let kv = Kv::open(&settings, &db)?;
+        let queue = Queue::new(db.clone(), Arc::clone(&master));
         Ok(Self(Arc::new(Services {
             urls: Urls::new(settings.server.issuer()),
             keys: KeyRing::new(db.clone(), kv.clone(), Arc::clone(&master)),
             throttle: Throttle::new(kv.clone(), clock.clone(), settings.auth.rate_limit.clone()),
             hasher: Hasher::default(),
+            mailer: Mailer::new(&settings, queue.clone())?,
+            queue,
             settings,
             clock,
             db,

@@ -67,6 +67,10 @@ impl Server {
         self.app.urls.issuer()
     }
 
+    pub(crate) fn mail_destination(&self) -> String {
+        self.app.mailer.destination()
+    }
+
     /// The one-time link that makes the first admin, if there was none at start.
     pub fn setup_link(&self) -> Option<&str> {
         self.setup_link.as_deref()

@@ -1,6 +1,7 @@
 //! Every URL that Doorward emits. All derive from `server.issuer`, and none from a request.
 
 use crate::config::Issuer;
+use crate::kernel::Secret;
 
 /// Paths below the issuer, shared by the router and by whatever links to them.
 pub mod path {
@@ -20,6 +21,22 @@ pub mod path {
     pub const LOGOUT: &str = "/logout";
     pub const SETUP: &str = "/setup";
     pub const ACCOUNT: &str = "/account";
+    pub const SIGN_UP: &str = "/signup";
+    pub const MAGIC_LINK: &str = "/magic-link";
+    pub const MAGIC_CODE: &str = "/magic-link/code";
+    pub const FORGOT_PASSWORD: &str = "/forgot-password";
+    pub const RESET_PASSWORD: &str = "/reset-password";
+    pub const VERIFY_EMAIL: &str = "/verify-email";
+    pub const RESEND_VERIFICATION: &str = "/verify-email/resend";
+
+    pub const ACCOUNT_SECURITY: &str = "/account/security";
+    pub const ACCOUNT_EMAIL: &str = "/account/security/email";
+    pub const ACCOUNT_PASSWORD: &str = "/account/security/password";
+    pub const ACCOUNT_SESSIONS: &str = "/account/sessions";
+
+    pub const API: &str = "/api/v1";
+    pub const OPENAPI: &str = "/api/openapi.json";
+    pub const API_DOCS: &str = "/api/docs";
 }
 
 #[derive(Clone, Debug)]
@@ -48,6 +65,10 @@ impl Urls {
     pub fn to(&self, path: &str) -> String {
         let (origin, prefix) = self.issuer.split();
         format!("{origin}{prefix}{path}")
+    }
+
+    pub fn with_token(&self, path: &str, token: &Secret) -> Secret {
+        self.with_query(path, [("token", token.expose())]).into()
     }
 
     pub fn with_query<'a>(&self, path: &str, pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> String {

@@ -32,6 +32,10 @@ function submitOnce(form) {
 for (const button of document.querySelectorAll("button")) {
   if (button.dataset.reveal) offerReveal(button);
 }
+for (const time of document.querySelectorAll("time")) {
+  time.title = time.textContent ?? "";
+  time.textContent = new Date(time.dateTime).toLocaleString(document.documentElement.lang, { dateStyle: "medium", timeStyle: "short" });
+}
 for (const form of document.forms) {
   submitOnce(form);
   if ("submitAtOnce" in form.dataset) form.requestSubmit();

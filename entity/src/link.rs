@@ -12,6 +12,8 @@ pub struct Model {
     /// What the link is for, as JSON.
     pub payload: String,
     pub expires_at: i64,
+    /// A hash by which the link can be found without its token.
+    pub handle: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -3,6 +3,7 @@
 //! A released migration is never edited: add another.
 
 mod m0001_provider;
+mod m0002_accounts;
 mod schema;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -13,6 +14,6 @@ pub struct Migrator;
 
 impl MigratorTrait for Migrator {
     fn migrations() -> Vec<Box<dyn MigrationTrait>> {
-        vec![Box::new(m0001_provider::Migration)]
+        vec![Box::new(m0001_provider::Migration), Box::new(m0002_accounts::Migration)]
     }
 }

@@ -44,6 +44,7 @@ install_test_tools() {
   have cc || missing+=(build-essential)
   have "${CHROMIUM:-chromium}" || missing+=(chromium)
   have shellcheck || missing+=(shellcheck)
+  have openssl || missing+=(openssl)
   have node || missing+=(nodejs)
   have npm || missing+=(npm)
   apt_install "${missing[@]}"

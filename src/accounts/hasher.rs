@@ -14,7 +14,7 @@ use crate::kernel::{Fault, Secret};
 const MOST_WORKERS: usize = 8;
 const WAITING_PER_WORKER: usize = 128;
 
-/// A PHC string.
+/// A PHC string, or a bcrypt hash.
 #[derive(Clone, Debug)]
 pub struct PasswordHash(Secret);
 
@@ -30,7 +30,10 @@ impl PasswordHash {
 
 pub enum Verdict {
     Wrong,
-    Right,
+    /// With a hash to store instead, if the old one is of another scheme.
+    Right {
+        modern: Option<PasswordHash>,
+    },
 }
 
 pub struct Hasher {
@@ -39,7 +42,9 @@ pub struct Hasher {
 }
 
 /// One worker, reserved.
-pub struct Turn(OwnedSemaphorePermit);
+pub struct Turn {
+    _permit: OwnedSemaphorePermit,
+}
 
 impl Default for Hasher {
     fn default() -> Self {
@@ -58,17 +63,21 @@ impl Hasher {
             .waiting
             .try_acquire()
             .map_err(|_| Fault::unavailable("too many passwords are waiting to be hashed"))?;
-        Ok(Turn(Arc::clone(&self.workers).acquire_owned().await.map_err(Fault::internal)?))
+        Ok(Turn { _permit: Arc::clone(&self.workers).acquire_owned().await.map_err(Fault::internal)? })
     }
 
     pub async fn hash(&self, password: NewPassword) -> Result<PasswordHash, Fault> {
-        self.turn().await?.run(move || hash(&password.0)).await
+        Ok(self.turn().await?.run(move || hash(&password.0)).await?.0)
     }
 }
 
 impl Turn {
     /// Takes as long without a hash as with one, so that the time does not tell who has an account.
-    pub async fn verify(self, password: &Secret, stored: Option<&PasswordHash>) -> Result<Verdict, Fault> {
+    pub async fn verify(
+        self,
+        password: &Secret,
+        stored: Option<&PasswordHash>,
+    ) -> Result<(Verdict, Self), Fault> {
         let (password, stored) = (password.clone(), stored.cloned());
         self.run(move || verify(&password, stored.as_ref())).await
     }
@@ -76,10 +85,9 @@ impl Turn {
     async fn run<T: Send + 'static>(
         self,
         work: impl FnOnce() -> Result<T, Fault> + Send + 'static,
-    ) -> Result<T, Fault> {
-        // The permit goes with the work: a caller who hangs up must not free a worker that is still busy.
-        let permit = self.0;
-        tokio::task::spawn_blocking(move || (work(), permit).0).await?
+    ) -> Result<(T, Self), Fault> {
+        // The turn goes with the work: a caller who hangs up must not free a worker that is still busy.
+        tokio::task::spawn_blocking(move || Ok((work()?, self))).await?
     }
 }
 
@@ -93,9 +101,15 @@ fn verify(password: &Secret, stored: Option<&PasswordHash>) -> Result<Verdict, F
         return Ok(Verdict::Wrong);
     }
     let Some(stored) = stored else { return hash(password).map(|_| Verdict::Wrong) };
+    if stored.expose().starts_with("$2") {
+        // bcrypt hashes come from systems that did not normalise.
+        let right = bcrypt::verify(password.expose(), stored.expose())
+            .map_err(|_| Fault::internal("a bcrypt hash is malformed"))?;
+        return Ok(if right { Verdict::Right { modern: Some(hash(password)?) } } else { Verdict::Wrong });
+    }
     let parsed = argon2::PasswordHash::new(stored.expose()).map_err(Fault::internal)?;
     let right = Argon2::default().verify_password(normalise(password).as_bytes(), &parsed).is_ok();
-    Ok(if right { Verdict::Right } else { Verdict::Wrong })
+    Ok(if right { Verdict::Right { modern: None } } else { Verdict::Wrong })
 }
 
 #[cfg(test)]

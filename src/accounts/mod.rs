@@ -1,6 +1,7 @@
 //! People's accounts: their names, profiles, passwords and one-time links.
 
 mod hasher;
+pub mod known_browsers;
 pub mod links;
 pub mod names;
 mod password;
@@ -24,6 +25,14 @@ pub enum AccountError {
     UsernameTaken,
     #[error("another account has that e-mail address")]
     EmailTaken,
+    #[error("there is no such user")]
+    NotFound,
+    #[error("there is no such session")]
+    NoSuchSession,
+    #[error("sign-up is closed")]
+    SignUpClosed,
+    #[error("the address must be at {0}")]
+    DomainNotAllowed(String),
     #[error("the link has expired or has been used")]
     LinkInvalid,
     #[error(transparent)]

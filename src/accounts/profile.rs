@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use crate::config::ProfileConfig;
 use crate::i18n::{FieldErrors, Message};
 
 const ADDRESS_PARTS: [&str; 6] =
@@ -58,7 +59,13 @@ impl Profile {
     }
 
     /// Sets the fields in `changes`. Null or an empty text clears one.
-    pub fn apply(&mut self, changes: &Map<String, Value>, editor: Editor, errors: &mut FieldErrors) {
+    pub fn apply(
+        &mut self,
+        changes: &Map<String, Value>,
+        editor: Editor,
+        config: &ProfileConfig,
+        errors: &mut FieldErrors,
+    ) {
         let phone_before = self.0.get("phone_number").cloned();
         for (field, value) in changes {
             let field = match field.as_str() {
@@ -66,9 +73,10 @@ impl Profile {
                 "family_name" => "last_name",
                 other => other,
             };
-            let checked = match kind_of(field) {
+            let extra = config.extra_fields.iter().any(|extra| extra == field).then_some(Kind::Paragraph);
+            let checked = match kind_of(field).or(extra) {
+                _ if self.0.get(field) == Some(value) => continue,
                 None => Err(Message::new("invalid-unknown-field")),
-                Some(_) if self.0.get(field) == Some(value) => continue,
                 Some(Kind::Attested) if editor == Editor::Owner => Err(Message::new("invalid-admin-only")),
                 Some(kind) => check(kind, value),
             };

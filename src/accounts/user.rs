@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{PasswordHash, Profile};
+use crate::i18n::Locale;
 use crate::kernel::{Email, Fault, Timestamp, UserId, text};
 use crate::store::parsed;
 
@@ -37,6 +38,7 @@ pub struct User {
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
     pub last_login_at: Option<Timestamp>,
+    pub assisted_reset_until: Option<Timestamp>,
 }
 
 impl User {
@@ -59,6 +61,7 @@ impl User {
             created_at: now,
             updated_at: now,
             last_login_at: None,
+            assisted_reset_until: None,
         }
     }
 
@@ -68,6 +71,19 @@ impl User {
 
     pub fn verified_email(&self) -> Option<&Email> {
         self.email.as_ref().filter(|_| self.email_verified)
+    }
+
+    pub fn allows_assisted_reset(&self, now: Timestamp) -> bool {
+        self.assisted_reset_until.is_some_and(|until| now < until)
+    }
+
+    pub fn has_email(&self, email: &Email) -> bool {
+        self.email.as_ref().is_some_and(|ours| ours.key() == email.key())
+    }
+
+    /// The language that this person has chosen, if we speak it.
+    pub fn locale(&self) -> Option<Locale> {
+        Locale::first_of(self.profile.text("locale"))
     }
 
     /// What this person types to sign in.
@@ -83,6 +99,7 @@ impl User {
         self.password = hash;
         self.password_changed_at = Some(now);
         self.must_change_password = false;
+        self.assisted_reset_until = None;
         self.credentials_version += 1;
     }
 
@@ -112,6 +129,7 @@ impl User {
             created_at: Timestamp::from_millis(row.created_at),
             updated_at: Timestamp::from_millis(row.updated_at),
             last_login_at: row.last_login_at.map(Timestamp::from_millis),
+            assisted_reset_until: row.assisted_reset_until.map(Timestamp::from_millis),
         })
     }
 
@@ -134,6 +152,7 @@ impl User {
             created_at: self.created_at.millis(),
             updated_at: self.updated_at.millis(),
             last_login_at: self.last_login_at.map(Timestamp::millis),
+            assisted_reset_until: self.assisted_reset_until.map(Timestamp::millis),
         })
     }
 }

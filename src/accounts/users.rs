@@ -1,13 +1,14 @@
 //! Queries on accounts.
 
 use doorward_entity::user::{Column, Entity};
+use sea_orm::sea_query::{Expr, LockType};
 use sea_orm::{
     ActiveModelTrait, ColumnTrait, DbErr, EntityTrait, ExprTrait, IntoActiveModel, QueryFilter, QuerySelect,
     Select, SqlErr,
 };
 
-use super::{AccountError, User};
-use crate::kernel::{Fault, UserId, text};
+use super::{AccountError, PasswordHash, User};
+use crate::kernel::{Email, Fault, UserId, text};
 use crate::store::{Conn, Tx};
 
 pub async fn find(conn: &impl Conn, id: UserId) -> Result<Option<User>, Fault> {
@@ -17,13 +18,21 @@ pub async fn find(conn: &impl Conn, id: UserId) -> Result<Option<User>, Fault> {
 /// Holds the account against other changes until the transaction ends.
 pub async fn lock(tx: &Tx, id: UserId) -> Result<Option<User>, Fault> {
     // Not FOR UPDATE, which would also block, and deadlock with, inserts that merely refer to the user.
-    one(tx, Entity::find_by_id(id.0).lock(sea_orm::sea_query::LockType::NoKeyUpdate)).await
+    one(tx, Entity::find_by_id(id.0).lock(LockType::NoKeyUpdate)).await
 }
 
 /// By username or address.
 pub async fn find_by_name(conn: &impl Conn, name: &str) -> Result<Option<User>, Fault> {
     let key = text::fold(name);
     one(conn, Entity::find().filter(Column::UsernameKey.eq(&key).or(Column::EmailKey.eq(&key)))).await
+}
+
+pub async fn find_by_email(conn: &impl Conn, email: &Email) -> Result<Option<User>, Fault> {
+    one(conn, Entity::find().filter(Column::EmailKey.eq(email.key()))).await
+}
+
+pub async fn lock_by_email(tx: &Tx, email: &Email) -> Result<Option<User>, Fault> {
+    one(tx, Entity::find().filter(Column::EmailKey.eq(email.key())).lock(LockType::NoKeyUpdate)).await
 }
 
 pub async fn find_by_sub(conn: &impl Conn, sub: &str) -> Result<Option<User>, Fault> {
@@ -45,6 +54,17 @@ pub async fn insert(tx: &Tx, user: &User) -> Result<(), AccountError> {
 /// Writes back an account that was read with [`lock`].
 pub async fn save(tx: &Tx, user: &User) -> Result<(), AccountError> {
     Entity::update(user.to_row()?.into_active_model().reset_all()).exec(tx).await.map(drop).map_err(clash)
+}
+
+/// Stores another hash of the same password, unless the password has been changed since `user` was read.
+pub async fn replace_hash(tx: &Tx, user: &User, hash: &PasswordHash) -> Result<(), Fault> {
+    let unchanged = Column::Id.eq(user.id.0).and(Column::CredentialsVersion.eq(user.credentials_version));
+    Entity::update_many()
+        .col_expr(Column::PasswordHash, Expr::value(hash.expose()))
+        .filter(unchanged)
+        .exec(tx)
+        .await?;
+    Ok(())
 }
 
 /// The unique indexes decide who gets a name, also when two requests race for it.

@@ -20,6 +20,10 @@ macro_rules! actions {
 actions! {
     "user" {
         UserCreate = "user.create",
+        UserUpdate = "user.update",
+        EmailVerify = "email.verify",
+        EmailChange = "email.change",
+        PasswordReset = "password.reset",
         Login = "auth.login",
         LoginFailed = "auth.login_failed",
         Logout = "auth.logout",

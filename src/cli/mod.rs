@@ -3,6 +3,7 @@
 mod client;
 mod keys;
 mod logging;
+mod mail;
 mod output;
 mod prompt;
 mod serve;
@@ -53,6 +54,9 @@ enum Command {
     /// Manage the keys that sign tokens
     #[command(subcommand)]
     Keys(keys::Command),
+    /// Check that mail can be sent
+    #[command(subcommand)]
+    Mail(mail::Command),
     /// Check the settings, or print their reference
     #[command(subcommand)]
     Config(settings::Command),
@@ -86,6 +90,7 @@ async fn run(cli: Cli) -> Outcome {
         Command::Admin(command) => user::run_admin(command, &context).await,
         Command::Client(command) => client::run(command, &context).await,
         Command::Keys(command) => keys::run(command, &context).await,
+        Command::Mail(command) => mail::run(command, &context).await,
         Command::Config(command) => settings::run(&command, &context),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -33,6 +33,7 @@ pub async fn run(args: Args, context: &Context) -> Outcome {
     let server = Server::start(Config(settings), listener, Clock::default()).await?;
     tracing::info!(%address, issuer = server.issuer(), version = env!("CARGO_PKG_VERSION"), "listening");
     say!("Doorward is running at {}", server.issuer())?;
+    say!("Mail goes to {}", server.mail_destination())?;
     // The link is a secret, so it is printed and never logged.
     if let Some(link) = server.setup_link() {
         say!("\nOpen this link to make the first admin. It works once, for 24 hours:\n\n  {link}\n")?;

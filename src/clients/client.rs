@@ -51,6 +51,13 @@ impl Client {
         }
     }
 
+    /// The reserved client of Doorward's own API. It is stored nowhere, so nobody can act as it.
+    pub fn first_party() -> Self {
+        let mut settings = ClientSettings::default();
+        settings.scope = ["profile", "email", "roles", "permissions"].into_iter().collect();
+        Self::new(ClientId::first_party(), settings, None, Timestamp::from_millis(0))
+    }
+
     pub fn declared(id: &ClientId, declared: &DeclaredClient, now: Timestamp) -> Self {
         Self {
             source: Source::File,

@@ -102,8 +102,6 @@ impl ClientSettings {
         let signs_users_in = self.allows(GrantType::AuthorizationCode);
         let method_fits =
             self.token_endpoint_auth_method.is_none_or(|method| (method != AuthMethod::None) == has_secret);
-        let plain_name =
-            |name: &String| (1..=100).contains(&name.chars().count()) && !name.contains(char::is_control);
         unmet([
             ("client_id", !id.is_first_party(), "is reserved for Doorward's own API"),
             // A client's id is the `sub` of its own tokens, which must never equal a user's.
@@ -113,11 +111,7 @@ impl ClientSettings {
                 "must not look like a UUID, as users' ids do",
             ),
             ("client_secret", self.client_secret.0.is_none(), "is generated, and cannot be chosen here"),
-            (
-                "client_name",
-                self.client_name.as_ref().is_none_or(plain_name),
-                "must be one line of 1 to 100 characters",
-            ),
+            ("client_name", self.client_name.as_deref().is_none_or(super::is_name), super::NAME_RULE),
             (
                 "client_uri",
                 self.client_uri.as_ref().is_none_or(|uri| uri.web_origin().is_some()),

@@ -11,7 +11,7 @@ use crate::kernel::lenient::{self, Problem};
 use crate::kernel::text;
 
 /// Settings that may be given as `<key>_file`.
-const SECRETS: [&str; 4] = ["url", "master_key", "admin_password", "client_secret"];
+const SECRETS: &[&str] = &["url", "master_key", "admin_password", "smtp_password", "client_secret"];
 
 /// Everything that is wrong with the settings.
 #[derive(Debug, thiserror::Error)]
@@ -95,7 +95,7 @@ fn read_secret_files(
     problems: &mut Vec<Problem>,
 ) {
     let Some(table) = value.as_object_mut() else { return };
-    for key in SECRETS {
+    for &key in SECRETS {
         let Some(file) = table.shift_remove(&format!("{key}_file")) else { continue };
         let (plain_path, file_path) = (format!("{path}{key}"), format!("{path}{key}_file"));
         let [plain_is_override, file_is_override] =

@@ -1,11 +1,14 @@
 //! Settings: one file for each section, each with its defaults and its own checks.
 
 mod auth;
+mod branding;
 mod client;
+mod email;
 mod environment;
 mod jwt;
 mod load;
 mod log;
+mod profile;
 mod rate_limit;
 mod server;
 mod stores;
@@ -16,9 +19,12 @@ use std::path::Path;
 use serde::Deserialize;
 
 pub use self::auth::PasswordConfig;
+pub use self::branding::BrandingConfig;
 pub use self::client::{AuthMethod, ClientSettings, DeclaredClient, GrantType};
+pub use self::email::{EmailConfig, SmtpTls};
 pub use self::jwt::JwtConfig;
 pub use self::log::{LogConfig, LogFormat};
+pub use self::profile::ProfileConfig;
 pub use self::rate_limit::{Rate, RateLimitConfig};
 pub use self::server::Issuer;
 pub use self::stores::KeysConfig;
@@ -38,10 +44,22 @@ pub struct Settings {
     pub redis: stores::RedisConfig,
     pub keys: KeysConfig,
     pub auth: auth::AuthConfig,
+    pub profile: ProfileConfig,
+    pub branding: BrandingConfig,
     pub clients: BTreeMap<ClientId, DeclaredClient>,
 }
 
 impl Settings {
+    /// Unless it is set, sign-up is open only on a developer's own machine.
+    pub fn sign_up_is_open(&self) -> bool {
+        self.auth.signup.map_or(self.server.issuer().is_loopback(), |signup| signup == auth::SignUp::Open)
+    }
+
+    /// Whether mail reaches people: through SMTP, or in the outbox of a developer's own machine.
+    pub fn mail_arrives(&self) -> bool {
+        self.auth.email.smtp_host.is_some() || self.server.issuer().is_loopback()
+    }
+
     fn problems(&self) -> Vec<Problem> {
         let sections = [
             ("server", self.server.problems()),
@@ -50,6 +68,8 @@ impl Settings {
             ("redis", self.redis.problems()),
             ("keys", self.keys.problems()),
             ("auth", self.auth.problems()),
+            ("profile", self.profile.problems()),
+            ("branding", self.branding.problems()),
         ];
         let clients = self.clients.iter().map(|(id, client)| (format!("clients.{id}"), client.problems(id)));
         sections
@@ -62,7 +82,8 @@ impl Settings {
 
     /// Relative paths start at the settings file, so that commands find the same data from any folder.
     fn anchor_paths(&mut self, base: &Path) {
-        for path in [&mut self.server.data_dir, &mut self.keys.dir] {
+        let optional = [&mut self.auth.email.smtp_ca].into_iter().flatten();
+        for path in [&mut self.server.data_dir, &mut self.keys.dir].into_iter().chain(optional) {
             *path = base.join(&*path);
         }
     }
@@ -77,6 +98,11 @@ impl Settings {
         }
         if !self.auth.rate_limit.enabled {
             warnings.push("auth.rate_limit.enabled is off: nothing slows down password guessing".to_owned());
+        }
+        if !self.mail_arrives() {
+            warnings.push(
+                "auth.email.smtp_host is not set: magic links and password resets reach nobody".to_owned(),
+            );
         }
         for (id, client) in &self.clients {
             if client.secret.as_ref().is_some_and(|secret| secret.expose().len() < 16) {
@@ -96,4 +122,10 @@ fn unmet<const N: usize>(checks: [(&str, bool, &str); N]) -> Vec<Problem> {
         .filter(|(_, fine, _)| !fine)
         .map(|(key, _, message)| Problem::new(key, message))
         .collect()
+}
+
+const NAME_RULE: &str = "must be one line of 1 to 100 characters";
+
+fn is_name(text: &str) -> bool {
+    (1..=100).contains(&text.chars().count()) && !text.contains(char::is_control)
 }

@@ -11,6 +11,16 @@ pub struct RateLimitConfig {
     pub failures_per_account_and_ip: Rate,
     pub failures_per_ip: Rate,
     pub flows_per_ip: Rate,
+    pub signups_per_ip: Rate,
+    pub mail_requests_per_ip: Rate,
+    pub magic_links_per_address: Rate,
+    pub resets_per_address: Rate,
+    pub verifications_per_address: Rate,
+    pub code_tries_per_flow: u32,
+    pub code_tries_per_account: Rate,
+    pub lockout_after: u32,
+    pub lockout_min: Period,
+    pub lockout_max: Period,
 }
 
 impl Default for RateLimitConfig {
@@ -20,6 +30,16 @@ impl Default for RateLimitConfig {
             failures_per_account_and_ip: Rate::new(5, Period::minutes(1)),
             failures_per_ip: Rate::new(60, Period::minutes(1)),
             flows_per_ip: Rate::new(600, Period::minutes(1)),
+            signups_per_ip: Rate::new(20, Period::hours(1)),
+            mail_requests_per_ip: Rate::new(60, Period::minutes(1)),
+            magic_links_per_address: Rate::new(5, Period::minutes(15)),
+            resets_per_address: Rate::new(3, Period::hours(1)),
+            verifications_per_address: Rate::new(5, Period::hours(1)),
+            code_tries_per_flow: 5,
+            code_tries_per_account: Rate::new(20, Period::hours(24)),
+            lockout_after: 10,
+            lockout_min: Period::minutes(1),
+            lockout_max: Period::hours(1),
         }
     }
 }

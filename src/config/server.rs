@@ -21,6 +21,7 @@ pub struct ServerConfig {
     pub allow_http: bool,
     pub data_dir: PathBuf,
     pub trusted_proxies: Vec<Network>,
+    pub cors_origins: Vec<String>,
 }
 
 impl Default for ServerConfig {
@@ -31,6 +32,7 @@ impl Default for ServerConfig {
             allow_http: false,
             data_dir: "data".into(),
             trusted_proxies: Vec::new(),
+            cors_origins: Vec::new(),
         }
     }
 }
@@ -42,11 +44,20 @@ impl ServerConfig {
 
     pub(super) fn problems(&self) -> Vec<Problem> {
         let issuer = self.issuer();
-        unmet([(
-            "issuer",
-            issuer.is_https() || issuer.is_loopback() || self.allow_http,
-            "must be https unless its host is loopback; on a network that you trust, set server.allow_http = true",
-        )])
+        let is_origin =
+            |text: &String| Url::parse(text).is_ok_and(|url| url[..url::Position::BeforePath] == *text);
+        unmet([
+            (
+                "cors_origins",
+                self.cors_origins.iter().all(is_origin),
+                "must be origins such as \"https://app.example\", with no path",
+            ),
+            (
+                "issuer",
+                issuer.is_https() || issuer.is_loopback() || self.allow_http,
+                "must be https unless its host is loopback; on a network that you trust, set server.allow_http = true",
+            ),
+        ])
     }
 }
 
@@ -69,6 +80,14 @@ impl Issuer {
 
     pub fn is_loopback(&self) -> bool {
         Url::parse(&self.0).is_ok_and(|url| is_loopback(&url))
+    }
+
+    /// The name to send mail as. An IP address is not one.
+    pub fn mail_domain(&self) -> String {
+        Url::parse(&self.0)
+            .ok()
+            .and_then(|url| url.domain().map(str::to_owned))
+            .unwrap_or_else(|| "localhost".to_owned())
     }
 
     /// The origin, and the path with no trailing slash.

@@ -13,7 +13,7 @@ use super::edge::Cause;
 use crate::accounts::AccountError;
 use crate::clients::ClientError;
 use crate::i18n::{FieldErrors, Message};
-use crate::kernel::Fault;
+use crate::kernel::{Fault, Secret};
 use crate::oauth::{OAuthError, Rejection};
 use crate::rbac::RbacError;
 use crate::signin::SignInError;
@@ -31,6 +31,8 @@ pub struct Details {
     pub fields: FieldErrors,
     /// A technical explanation that is safe to show.
     pub hint: Option<String>,
+    /// For the next step of a sign-in through the API.
+    pub challenge: Option<Secret>,
     retry_after: Option<Duration>,
     /// For the log only.
     cause: Option<String>,
@@ -47,7 +49,16 @@ impl std::ops::Deref for Failure {
 impl Failure {
     pub fn new(status: StatusCode, code: &'static str, message: impl Into<Message>) -> Self {
         let (message, fields) = (message.into(), FieldErrors::default());
-        Self(Box::new(Details { status, code, message, fields, hint: None, retry_after: None, cause: None }))
+        Self(Box::new(Details {
+            status,
+            code,
+            message,
+            fields,
+            hint: None,
+            challenge: None,
+            retry_after: None,
+            cause: None,
+        }))
     }
 
     pub fn bad_request(hint: impl ToString) -> Self {
@@ -60,6 +71,11 @@ impl Failure {
 
     pub fn method_not_allowed() -> Self {
         Self::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", "error-method-not-allowed")
+    }
+
+    pub fn with_challenge(mut self, challenge: Secret) -> Self {
+        self.0.challenge = Some(challenge);
+        self
     }
 
     fn hint(mut self, hint: impl ToString) -> Self {
@@ -150,6 +166,19 @@ impl From<AccountError> for Failure {
             AccountError::EmailTaken => {
                 Self::new(StatusCode::CONFLICT, "user_exists", "email-taken").on_field("email")
             }
+            AccountError::NotFound => {
+                Self::new(StatusCode::NOT_FOUND, "user_not_found", "error-unknown-user")
+            }
+            AccountError::NoSuchSession => Self::not_found(),
+            AccountError::SignUpClosed => {
+                Self::new(StatusCode::FORBIDDEN, "signup_closed", "error-sign-up-closed")
+            }
+            AccountError::DomainNotAllowed(domains) => Self::new(
+                StatusCode::FORBIDDEN,
+                "signup_closed",
+                Message::new("invalid-domain").with("domains", domains),
+            )
+            .on_field("email"),
             AccountError::LinkInvalid => {
                 Self::new(StatusCode::BAD_REQUEST, "link_invalid", "error-link-invalid")
             }
@@ -198,6 +227,29 @@ impl From<SignInError> for Failure {
         match error {
             SignInError::WrongCredentials => {
                 Self::new(StatusCode::UNAUTHORIZED, "auth_invalid_credentials", "error-credentials")
+            }
+            SignInError::WrongCurrentPassword => {
+                Self::new(StatusCode::UNAUTHORIZED, "auth_invalid_credentials", "password-wrong")
+                    .on_field("current_password")
+            }
+            SignInError::WrongCode => {
+                Self::new(StatusCode::UNAUTHORIZED, "auth_invalid_credentials", "invalid-code")
+                    .on_field("code")
+            }
+            SignInError::PasswordsOff => {
+                Self::new(StatusCode::FORBIDDEN, "password_disabled", "error-passwords-off")
+            }
+            SignInError::Unverified => {
+                Self::new(StatusCode::FORBIDDEN, "email_not_verified", "error-unverified")
+            }
+            SignInError::NotRecent => {
+                Self::new(StatusCode::FORBIDDEN, "recent_login_required", "login-again")
+            }
+            SignInError::TokenExpired => {
+                Self::new(StatusCode::UNAUTHORIZED, "auth_token_expired", "error-token-expired")
+            }
+            SignInError::TokenInvalid => {
+                Self::new(StatusCode::UNAUTHORIZED, "auth_token_invalid", "error-token-invalid")
             }
             SignInError::Disabled => {
                 Self::new(StatusCode::FORBIDDEN, "account_disabled", "error-account-disabled")

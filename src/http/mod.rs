@@ -1,8 +1,9 @@
 //! The HTTP surfaces. A handler extracts, calls one use case and renders.
 //!
-//! `oauth`, `signin` and `account` never import each other; what they share is beside them in this folder.
+//! `oauth`, `signin`, `account` and `api` never import each other; what they share is beside them in this folder.
 
 mod account;
+mod api;
 mod assets;
 mod body;
 mod client_ip;
@@ -38,10 +39,15 @@ fn router(app: &App) -> Router {
         .merge(oauth::pages())
         .merge(signin::pages())
         .merge(account::pages())
+        .merge(api::pages())
         .fallback(async || Failure::not_found())
         .method_not_allowed_fallback(async || Failure::method_not_allowed())
         .layer(from_fn_with_state(app.clone(), web::serve_page));
-    let all = pages.merge(oauth::endpoints()).merge(assets::routes()).merge(health::routes());
+    let all = pages
+        .merge(oauth::endpoints())
+        .merge(api::endpoints(app))
+        .merge(assets::routes())
+        .merge(health::routes());
     let mounted = match app.urls.prefix() {
         "" => all,
         prefix => Router::new()

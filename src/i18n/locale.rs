@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use fluent_bundle::concurrent::FluentBundle;
 use fluent_bundle::{FluentArgs, FluentResource};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use unic_langid::LanguageIdentifier;
 
 use super::{Argument, Message};
@@ -24,7 +25,7 @@ macro_rules! catalogues {
     };
 }
 
-static CATALOGUES: [Catalogue; 1] = catalogues!["en"];
+static CATALOGUES: [Catalogue; 4] = catalogues!["en", "fr", "de", "es"];
 
 /// A language that has a catalogue. The default is English.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -89,9 +90,29 @@ impl Locale {
     }
 }
 
+impl Serialize for Locale {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.tag())
+    }
+}
+
+impl<'de> Deserialize<'de> for Locale {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(Self::first_of([String::deserialize(deserializer)?.as_str()]).unwrap_or_default())
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_browsers_weights_decide() {
+        let tag = |header| Locale::accepted(header).map(Locale::tag);
+        assert_eq!(tag("nl, en;q=0.5, de-CH;q=0.8"), Some("de"));
+        assert_eq!(tag("fr;q=0, ES"), Some("es"));
+        assert_eq!(tag("*, tlh;q=nonsense"), None);
+    }
 
     #[test]
     fn every_catalogue_parses() {

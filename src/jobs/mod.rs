@@ -1,4 +1,6 @@
-//! The server's periodic work.
+//! The server's periodic work, and the worker for its queue.
+
+mod worker;
 
 use std::time::Duration;
 
@@ -17,6 +19,7 @@ enum Job {
     RotateKeys,
     ForgetKeys,
     Sweep,
+    SweepLinks,
 }
 
 impl Job {
@@ -25,6 +28,7 @@ impl Job {
             Self::RotateKeys => MINUTE.min(*app.settings.keys.rotation_interval / 2),
             Self::ForgetKeys => *app.settings.auth.jwt.secret_retention.cleanup_interval,
             Self::Sweep => MINUTE,
+            Self::SweepLinks => *app.settings.auth.magic_link.cleanup_interval,
         }
     }
 
@@ -33,12 +37,14 @@ impl Job {
             Self::RotateKeys => upkeep::rotate_due_keys(app).await,
             Self::ForgetKeys => upkeep::forget_old_keys(app).await.map(drop),
             Self::Sweep => upkeep::sweep(app).await.map(drop),
+            Self::SweepLinks => upkeep::sweep_links(app).await.map(drop),
         }
     }
 }
 
 /// Runs every job at its interval until `stop`. A job that fails is logged, and tried again next time.
 pub fn spawn(app: &App, stop: &CancellationToken, tasks: &mut JoinSet<()>) {
+    tasks.spawn(worker::run(app.clone(), stop.clone()));
     for &job in <Job as strum::VariantArray>::VARIANTS {
         let (app, stop) = (app.clone(), stop.clone());
         let mut due = app.now() + job.interval(&app);

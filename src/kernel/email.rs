@@ -15,6 +15,13 @@ impl Email {
     pub fn key(&self) -> String {
         text::fold(&self.0)
     }
+
+    /// Whether the address is at one of these domains. A subdomain is another domain.
+    pub fn is_at(&self, domains: &[String]) -> bool {
+        self.key()
+            .rsplit_once('@')
+            .is_some_and(|(_, ours)| domains.iter().any(|domain| text::fold(domain) == ours))
+    }
 }
 
 impl FromStr for Email {

@@ -53,7 +53,14 @@ impl fmt::Debug for Secret {
 impl<'de> Deserialize<'de> for Secret {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         // serde's own message would quote the value.
-        String::deserialize(deserializer).map(Self).map_err(|_| serde::de::Error::custom("must be a string"))
+        let discreet = |error: D::Error| {
+            if error.to_string().starts_with("missing field") {
+                error
+            } else {
+                serde::de::Error::custom("must be a string")
+            }
+        };
+        String::deserialize(deserializer).map(Self).map_err(discreet)
     }
 }
 

@@ -32,6 +32,11 @@ impl Timestamp {
         self.0.div_euclid(1000)
     }
 
+    /// Like `2030-01-31 12:00`, in UTC.
+    pub fn to_minute(self) -> String {
+        super::text::clip(&self.to_string(), 16).replace('T', " ")
+    }
+
     /// Zero if `earlier` is in fact later.
     pub fn since(self, earlier: Self) -> Duration {
         Duration::from_millis(self.0.saturating_sub(earlier.0).try_into().unwrap_or(0))

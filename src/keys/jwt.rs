@@ -7,10 +7,10 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;
 
-use super::MasterKey;
 use super::lifecycle::{State, StoredKey};
 use super::material::PrivateKey;
 use crate::kernel::{Algorithm, Fault, Timestamp, base64url};
+use crate::store::MasterKey;
 
 /// What a token is for, as its `typ` header says. None is ever accepted as another.
 #[derive(Clone, Copy, PartialEq, Eq)]

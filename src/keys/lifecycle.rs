@@ -10,12 +10,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use uuid::Uuid;
 
-use super::MasterKey;
 use super::material::PrivateKey;
 use crate::audit::{Action, Event, Origin};
 use crate::config::Settings;
 use crate::kernel::{Algorithm, Fault, Timestamp};
-use crate::store::{self, Conn, Db, Lock, Tx, meta, parsed};
+use crate::store::{self, Conn, Db, Lock, MasterKey, Tx, meta, parsed};
 
 /// Changes with every change to the keys, so that replicas know when to load them again.
 pub(super) const VERSION: &str = "signing_keys_version";

@@ -8,12 +8,13 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::Mutex;
 
+use super::KeySet;
 use super::lifecycle::{self, StoredKey};
-use super::{KeySet, MasterKey};
 use crate::kernel::Fault;
-use crate::store::{Conn, Db, Kv, meta};
+use crate::store::{Conn, Db, Kv, MasterKey, meta};
 
 const LEASE: Duration = Duration::from_millis(250);
+const PATIENCE: Duration = Duration::from_secs(5);
 const SHARED_FOR: Duration = Duration::from_secs(3600);
 
 #[derive(Clone)]
@@ -41,11 +42,17 @@ impl KeyRing {
         if let Some(keys) = self.leased() {
             return Ok(keys);
         }
-        let _turn = self.renewing.lock().await;
-        match self.leased() {
-            Some(keys) => Ok(keys),
-            None => self.renew().await,
-        }
+        // The wait for one's turn counts too, or with the database down each request would queue behind all the others.
+        let renewal = async {
+            let _turn = self.renewing.lock().await;
+            match self.leased() {
+                Some(keys) => Ok(keys),
+                None => self.renew().await,
+            }
+        };
+        tokio::time::timeout(PATIENCE, renewal)
+            .await
+            .map_err(|_| Fault::unavailable("the signing keys could not be checked in time"))?
     }
 
     /// The keys in force or, while the database does not answer, the last ones seen. Only for publishing.

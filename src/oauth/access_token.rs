@@ -10,13 +10,14 @@ use serde_json::{Map, Value};
 
 use super::issue::{BACKDATING, Issuer};
 use super::subject::Subject;
-use super::{Code, OAuthError};
+use super::{Code, OAuthError, Rejection};
 use crate::app::App;
 use crate::clients::{Client, registry};
 use crate::kernel::{ClientId, Fault, GrantId, ScopeSet, SessionId, Timestamp, base64url};
 use crate::keys::TokenKind;
 use crate::sessions::{Grant, grants};
 use crate::store::{self, Conn, Db, Tx};
+use crate::urls::path;
 
 /// How far another replica's clock may be from ours.
 const CLOCK_SKEW: Duration = Duration::from_secs(60);
@@ -25,7 +26,8 @@ const CLOCK_SKEW: Duration = Duration::from_secs(60);
 pub struct AccessClaims {
     pub iss: String,
     pub sub: String,
-    pub aud: String,
+    /// One audience, or a list of them.
+    pub aud: Value,
     pub exp: i64,
     pub iat: i64,
     pub jti: String,
@@ -39,6 +41,35 @@ pub struct AccessClaims {
     /// Not read back: our endpoints look the user up afresh.
     #[serde(flatten, skip_deserializing)]
     pub user: Map<String, Value>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum TokenError {
+    #[error("the access token has expired")]
+    Expired,
+    #[error(transparent)]
+    Invalid(#[from] Rejection),
+    #[error(transparent)]
+    Fault(#[from] Fault),
+}
+
+impl From<TokenError> for OAuthError {
+    fn from(error: TokenError) -> Self {
+        match error {
+            TokenError::Expired => Code::InvalidToken.because(error.to_string()).into(),
+            TokenError::Invalid(rejection) => rejection.into(),
+            TokenError::Fault(fault) => fault.into(),
+        }
+    }
+}
+
+impl From<OAuthError> for TokenError {
+    fn from(error: OAuthError) -> Self {
+        match error {
+            OAuthError::Rejected(rejection) => rejection.into(),
+            OAuthError::Fault(fault) => fault.into(),
+        }
+    }
 }
 
 /// A token that is good at this moment.
@@ -56,7 +87,7 @@ impl AccessClaims {
         Self {
             iss: issuer.app.urls.issuer().to_owned(),
             sub: client_id.to_string(),
-            aud: client_id.to_string(),
+            aud: audience(issuer),
             exp: (issuer.now + issuer.lifetimes.access).seconds(),
             iat: (issuer.now - BACKDATING).seconds(),
             jti: base64url(rand::random::<[u8; 16]>()),
@@ -74,7 +105,7 @@ impl AccessClaims {
     }
 
     /// Checks all that the token itself can show.
-    pub(super) async fn read(app: &App, token: &str) -> Result<Self, OAuthError> {
+    pub(super) async fn read(app: &App, token: &str) -> Result<Self, TokenError> {
         let claims = app.keys.current().await?.verify::<Self>(TokenKind::Access, token);
         let claims = claims.filter(|claims| {
             claims.iss == app.urls.issuer() && claims.iat <= (app.now() + CLOCK_SKEW).seconds()
@@ -82,7 +113,7 @@ impl AccessClaims {
         let claims = claims
             .ok_or_else(|| Code::InvalidToken.because("this is not an access token from this issuer"))?;
         if claims.exp <= app.now().seconds() {
-            return Err(Code::InvalidToken.because("the access token has expired").into());
+            return Err(TokenError::Expired);
         }
         Ok(claims)
     }
@@ -95,14 +126,28 @@ impl AccessClaims {
     }
 }
 
-pub async fn verify(app: &App, token: &str) -> Result<Bearer, OAuthError> {
+fn audience(Issuer { app, client, .. }: &Issuer<'_>) -> Value {
+    if !client.id.is_first_party() {
+        return client.id.as_str().into();
+    }
+    match app.settings.auth.api.audiences.as_slice() {
+        [] => app.urls.to(path::API).into(),
+        others => [&[app.urls.to(path::API)], others].concat().into(),
+    }
+}
+
+pub async fn verify(app: &App, token: &str) -> Result<Bearer, TokenError> {
     let claims = AccessClaims::read(app, token).await?;
     let revoked = || Code::InvalidToken.because("the access token has been revoked");
-    if Entity::find_by_id(&claims.jti).one(&app.db).await?.is_some() {
+    if Entity::find_by_id(&claims.jti).one(&app.db).await.map_err(Fault::from)?.is_some() {
         return Err(revoked().into());
     }
     // A client that was removed and made again under the same id does not inherit the old one's tokens.
-    let client = registry::find(&app.db, &claims.client_id).await?;
+    let client = if claims.client_id.is_first_party() {
+        Some(Client::first_party())
+    } else {
+        registry::find(&app.db, &claims.client_id).await?
+    };
     let client = client
         .filter(|client| (client.created_at - BACKDATING).seconds() <= claims.iat)
         .ok_or_else(revoked)?;

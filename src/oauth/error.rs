@@ -55,8 +55,8 @@ pub enum OAuthError {
 
 impl OAuthError {
     /// For endpoints that treat every bad token alike, and must still not mistake a fault for one.
-    pub(super) fn ignore_rejection<T>(result: Result<T, Self>) -> Result<Option<T>, Fault> {
-        match result {
+    pub(super) fn ignore_rejection<T>(result: Result<T, impl Into<Self>>) -> Result<Option<T>, Fault> {
+        match result.map_err(Into::into) {
             Ok(value) => Ok(Some(value)),
             Err(Self::Rejected(_)) => Ok(None),
             Err(Self::Fault(fault)) => Err(fault),

@@ -6,7 +6,8 @@ use super::id_token::Hint;
 use super::{OAuthError, Params};
 use crate::app::App;
 use crate::clients::registry;
-use crate::sessions::Session;
+use crate::kernel::Fault;
+use crate::sessions::{self, Session};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct LogoutRequest {
@@ -37,14 +38,22 @@ impl LogoutRequest {
         let client = registry::find(&app.db, &hint.aud).await?;
         let mut registered = client.iter().flat_map(|client| &client.settings.post_logout_redirect_uris);
         let Some(uri) = registered.find(|registered| registered.as_str() == uri) else {
-            return flawed("post_logout_redirect_uri is not among this client's post_logout_redirect_uris");
+            let flaw =
+                "post_logout_redirect_uri is not among this client's post_logout_redirect_uris".to_owned();
+            return Ok(Self { hint: Some(hint), return_to: None, flaw: Some(flaw) });
         };
         let return_to = uri.with_query(state.as_deref().map(|state| ("state", state)));
         Ok(Self { hint: Some(hint), return_to: Some(return_to), flaw: None })
     }
 
-    /// §2: anyone can send a browser here, so the user is asked unless the hint is for this very session.
-    pub fn needs_confirmation(&self, session: Option<&Session>) -> bool {
-        session.is_some_and(|session| self.hint.as_ref().is_none_or(|hint| hint.sid != session.id))
+    /// §2: anyone can send a browser here, and ID tokens linger in URLs. So the user is asked unless a sound request
+    /// names this browser's own session, or there is nothing left to end.
+    pub async fn needs_confirmation(&self, app: &App, session: Option<&Session>) -> Result<bool, Fault> {
+        Ok(match (session, &self.hint) {
+            (Some(session), Some(hint)) => hint.sid != session.id || self.flaw.is_some(),
+            (Some(_), None) => true,
+            (None, Some(hint)) => sessions::has_remains(&app.db, hint.sid).await?,
+            (None, None) => false,
+        })
     }
 }

@@ -6,6 +6,7 @@ mod claims;
 mod client_auth;
 pub mod discovery;
 mod error;
+pub mod first_party;
 mod grant;
 mod id_token;
 pub mod introspect;

@@ -4,8 +4,7 @@ use doorward_entity::permission;
 use sea_orm::sea_query::OnConflict;
 use sea_orm::{EntityTrait, IntoActiveModel};
 
-use super::Role;
-use super::roles;
+use super::{Role, roles};
 use crate::kernel::{Fault, RoleId};
 use crate::store::{Conn, Db, Lock};
 

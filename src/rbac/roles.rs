@@ -7,6 +7,7 @@ use sea_orm::{
 };
 use serde::Serialize;
 
+use super::builtin::PERMISSIONS;
 use super::pattern;
 use crate::kernel::{Fault, RoleId, Timestamp, UserId};
 use crate::store::{Conn, Tx};
@@ -29,6 +30,11 @@ pub struct Role {
 impl Role {
     pub fn grants(&self, permission: &str) -> bool {
         self.permissions.iter().any(|pattern| pattern::grants(pattern, permission))
+    }
+
+    /// Whether it grants any of Doorward's own permissions.
+    pub fn is_admin(&self) -> bool {
+        PERMISSIONS.iter().any(|(code, _)| self.grants(code))
     }
 
     fn to_row(&self) -> Model {

@@ -115,6 +115,11 @@ pub async fn revoke(tx: &Tx, id: GrantId) -> Result<(), Fault> {
     Ok(())
 }
 
+pub(super) async fn any_online(conn: &impl Conn, session: SessionId) -> Result<bool, Fault> {
+    let query = Entity::find().filter(Column::SessionId.eq(session.0)).filter(Column::Offline.eq(false));
+    Ok(query.filter(Column::ExpiresAt.gt(conn.now().millis())).one(conn).await?.is_some())
+}
+
 pub(super) async fn revoke_online(tx: &Tx, session: SessionId) -> Result<u64, Fault> {
     let doomed =
         Entity::delete_many().filter(Column::SessionId.eq(session.0)).filter(Column::Offline.eq(false));

@@ -9,6 +9,10 @@ use crate::kernel::serde_as_text;
 #[strum(serialize_all = "snake_case")]
 pub enum Method {
     Password,
+    /// A link or code from a mail.
+    Email,
+    /// A one-time link from the command line or the console.
+    Link,
 }
 
 /// The methods of one sign-in.
@@ -18,10 +22,12 @@ pub struct Methods(Vec<Method>);
 impl Methods {
     pub const SINGLE_FACTOR: &str = "urn:doorward:acr:1fa";
 
-    /// Authentication method references (RFC 8176).
+    /// Authentication method references: those of RFC 8176, and `email`, for which it has none.
     pub fn amr(&self) -> Vec<&'static str> {
         let reference = |method: &Method| match method {
             Method::Password => "pwd",
+            Method::Email => "email",
+            Method::Link => "otp",
         };
         self.0.iter().map(reference).collect()
     }

@@ -2,14 +2,19 @@
 
 use std::net::IpAddr;
 
+use doorward_entity::grant;
 use doorward_entity::session::{Column, Entity, Model};
+use sea_orm::sea_query::Expr;
 use sea_orm::{
-    ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect, QueryTrait, Select,
+    ActiveModelTrait, ColumnTrait, EntityTrait, ExprTrait, IntoActiveModel, QueryFilter, QueryOrder,
+    QuerySelect, QueryTrait, Select,
 };
 
 use super::{Methods, grants};
-use crate::kernel::{Digest, Fault, SessionId, Timestamp, UserId};
+use crate::kernel::{Digest, Fault, Period, SessionId, Timestamp, UserId};
 use crate::store::{self, Conn, Db, Tx, parsed};
+
+const MOST_LISTED: u64 = 1000;
 
 #[derive(Clone, Debug)]
 pub struct Session {
@@ -63,6 +68,26 @@ pub async fn find(conn: &impl Conn, id: SessionId) -> Result<Option<Session>, Fa
     live(conn).filter(Column::Id.eq(id.0)).one(conn).await?.map(Session::from_row).transpose()
 }
 
+/// A session without a browser is in use only for as long as its tokens are.
+fn in_use(conn: &impl Conn) -> Select<Entity> {
+    let tokens = grant::Entity::find().select_only().column(grant::Column::Id);
+    let tokens =
+        tokens.filter(Expr::col((grant::Entity, grant::Column::SessionId)).equals((Entity, Column::Id)));
+    let tokens = tokens.filter(grant::Column::ExpiresAt.gt(conn.now().millis())).into_query();
+    // Its first tokens follow a moment after it begins.
+    let just_begun = Column::CreatedAt.gt((conn.now() - Period::seconds(5)).millis());
+    live(conn).filter(Column::CookieHash.is_not_null().or(just_begun).or(Expr::exists(tokens)))
+}
+
+/// The most recent sign-in first.
+pub async fn of_user(conn: &impl Conn, user: UserId) -> Result<Vec<Session>, Fault> {
+    let query = in_use(conn)
+        .filter(Column::UserId.eq(user.0))
+        .order_by_desc(Column::AuthenticatedAt)
+        .limit(MOST_LISTED);
+    query.all(conn).await?.into_iter().map(Session::from_row).collect()
+}
+
 /// Keeps the session from ending until the transaction does, so that no grant slips past a logout.
 pub async fn lock(tx: &Tx, id: SessionId) -> Result<Option<Session>, Fault> {
     live(tx).filter(Column::Id.eq(id.0)).lock_exclusive().one(tx).await?.map(Session::from_row).transpose()
@@ -77,6 +102,11 @@ pub async fn insert(tx: &Tx, session: &Session) -> Result<(), Fault> {
 pub async fn save(tx: &Tx, session: &Session) -> Result<(), Fault> {
     Entity::update(session.to_row().into_active_model().reset_all()).exec(tx).await?;
     Ok(())
+}
+
+/// Whether [`end`] would find anything.
+pub async fn has_remains(conn: &impl Conn, id: SessionId) -> Result<bool, Fault> {
+    Ok(find(conn, id).await?.is_some() || grants::any_online(conn, id).await?)
 }
 
 /// Ends a session and its grants, except offline ones. Says whether there was anything to end.

@@ -1,5 +1,6 @@
 //! The ways to prove who one is, one folder each. A method ends in a [`Proof`]; only the gate turns that into a session.
 
+pub mod magic_link;
 pub mod password;
 
 use serde::{Deserialize, Serialize};
@@ -34,6 +35,20 @@ impl Proof {
 pub enum SignInError {
     #[error("wrong username or password")]
     WrongCredentials,
+    #[error("the current password is wrong")]
+    WrongCurrentPassword,
+    #[error("the code is wrong or has expired")]
+    WrongCode,
+    #[error("passwords are turned off")]
+    PasswordsOff,
+    #[error("the e-mail address has not been verified")]
+    Unverified,
+    #[error("this needs a recent sign-in")]
+    NotRecent,
+    #[error("the token has expired")]
+    TokenExpired,
+    #[error("the token is not valid")]
+    TokenInvalid,
     #[error("the account is disabled")]
     Disabled,
     #[error("the sign-in has expired")]

@@ -1,11 +1,14 @@
 //! The database handle and its transactions. Reads take any [`Conn`]; writes take a [`Tx`].
 
+use std::sync::{Arc, OnceLock};
+
 use async_trait::async_trait;
 use doorward_migration::{Migrator, MigratorTrait};
 use sea_orm::{
     ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, DbErr, ExecResult, QueryResult,
     RuntimeErr, SqliteTransactionMode, Statement, TransactionOptions, TransactionTrait,
 };
+use tokio::sync::Notify;
 
 use crate::kernel::{Clock, Fault, Timestamp};
 
@@ -28,6 +31,7 @@ pub struct Db {
 pub struct Tx {
     inner: DatabaseTransaction,
     clock: Clock,
+    waiter: OnceLock<Arc<Notify>>,
 }
 
 /// Work that only one process at a time may do.
@@ -45,7 +49,11 @@ impl Db {
         let immediate = Some(SqliteTransactionMode::Immediate);
         let options =
             TransactionOptions { sqlite_transaction_mode: immediate, ..TransactionOptions::default() };
-        Ok(Tx { inner: self.writer.begin_with_options(options).await?, clock: self.clock.clone() })
+        Ok(Tx {
+            inner: self.writer.begin_with_options(options).await?,
+            clock: self.clock.clone(),
+            waiter: OnceLock::new(),
+        })
     }
 
     /// Begins a transaction once no other holds `lock`.
@@ -90,7 +98,16 @@ impl Db {
 
 impl Tx {
     pub async fn commit(self) -> Result<(), Fault> {
-        Ok(self.inner.commit().await?)
+        self.inner.commit().await?;
+        if let Some(waiter) = self.waiter.get() {
+            waiter.notify_one();
+        }
+        Ok(())
+    }
+
+    /// Wakes the one who waits for what this transaction writes, once that can be seen.
+    pub fn notify_on_commit(&self, waiter: &Arc<Notify>) {
+        self.waiter.get_or_init(|| Arc::clone(waiter));
     }
 }
 

@@ -1,9 +1,11 @@
 //! The two stores: the database for what must last, and [`Kv`] for what expires by itself.
+//! Secrets that must be read back from either are sealed with the [`MasterKey`].
 
 mod connect;
 mod db;
 mod embedded;
 mod kv;
+mod master_key;
 pub mod meta;
 mod redis;
 mod sweep;
@@ -11,6 +13,7 @@ mod sweep;
 pub use self::connect::private_dir;
 pub use self::db::{Conn, Db, Lock, Tx};
 pub use self::kv::Kv;
+pub use self::master_key::MasterKey;
 pub use self::sweep::{BATCH, sweep};
 
 /// Reads a column that was written from a checked value.

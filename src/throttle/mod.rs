@@ -1,12 +1,12 @@
 //! Rate limits. Their counters are in [`Kv`], so replicas share them.
 
+mod lockout;
+
 use std::net::IpAddr;
 use std::time::Duration;
 
-use ipnet::IpNet;
-
 use crate::config::{Rate, RateLimitConfig};
-use crate::kernel::{Clock, Digest, Fault, Timestamp};
+use crate::kernel::{Clock, Digest, Fault, Period, Timestamp, network};
 use crate::store::Kv;
 
 #[derive(Debug, thiserror::Error)]
@@ -23,6 +23,13 @@ pub enum Limit<'a> {
     FailuresForAccount(&'a str, Option<IpAddr>),
     Failures(Option<IpAddr>),
     Flows(Option<IpAddr>),
+    SignUps(Option<IpAddr>),
+    MailRequests(Option<IpAddr>),
+    MagicLinks(&'a str),
+    Resets(&'a str),
+    Verifications(&'a str),
+    CodeTries(&'a str),
+    CodeTriesForAccount(&'a str),
 }
 
 pub struct Throttle {
@@ -57,6 +64,10 @@ impl Throttle {
         Ok(())
     }
 
+    pub async fn reset(&self, limit: Limit<'_>) -> Result<(), Fault> {
+        self.add(limit, i32::MIN, 0).await.map(drop)
+    }
+
     /// Refuses early what [`Self::spend`] would refuse, before any costly work.
     pub async fn check(&self, limits: &[Limit<'_>]) -> Result<(), ThrottleError> {
         for limit in limits {
@@ -69,7 +80,8 @@ impl Throttle {
 
     /// Moves a counter, and says when it resets if it then has less than `room` left.
     async fn add(&self, limit: Limit<'_>, amount: i32, room: u32) -> Result<Option<Timestamp>, Fault> {
-        if !self.config.enabled {
+        // A short code is no protection at all without a limit on guessing it.
+        if !self.config.enabled && !matches!(limit, Limit::CodeTries(_) | Limit::CodeTriesForAccount(_)) {
             return Ok(None);
         }
         let (name, rate) = self.counter(limit);
@@ -86,33 +98,26 @@ impl Throttle {
             }
             Limit::Failures(ip) => (format!("failures {}", network(ip)), config.failures_per_ip),
             Limit::Flows(ip) => (format!("flows {}", network(ip)), config.flows_per_ip),
+            Limit::SignUps(ip) => (format!("sign-ups {}", network(ip)), config.signups_per_ip),
+            Limit::MailRequests(ip) => {
+                (format!("mail-requests {}", network(ip)), config.mail_requests_per_ip)
+            }
+            Limit::MagicLinks(address) => (format!("magic-links {address}"), config.magic_links_per_address),
+            Limit::Resets(address) => (format!("resets {address}"), config.resets_per_address),
+            Limit::Verifications(address) => {
+                (format!("verifications {address}"), config.verifications_per_address)
+            }
+            Limit::CodeTries(flow) => {
+                (format!("code-tries {flow}"), Rate::new(config.code_tries_per_flow, Period::hours(1)))
+            }
+            Limit::CodeTriesForAccount(account) => {
+                (format!("account-code-tries {account}"), config.code_tries_per_account)
+            }
         }
     }
 
     fn limited(&self, until: Timestamp) -> ThrottleError {
         let seconds = until.since(self.clock.now()).as_secs_f64().ceil().max(1.0);
         ThrottleError::Limited { retry_after: Duration::from_secs_f64(seconds) }
-    }
-}
-
-/// One IPv6 subscriber has a whole /64 to rotate through.
-fn network(ip: Option<IpAddr>) -> String {
-    match ip.map(|ip| ip.to_canonical()) {
-        Some(ip @ IpAddr::V6(_)) => IpNet::new_assert(ip, 64).trunc().to_string(),
-        Some(ip @ IpAddr::V4(_)) => ip.to_string(),
-        None => String::new(),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn ipv6_counts_by_subnet_and_mapped_ipv4_by_address() {
-        let of = |text: &str| network(Some(text.parse().unwrap()));
-        assert_eq!(of("2001:db8:0:1::1"), of("2001:db8:0:1:ffff::2"));
-        assert_ne!(of("2001:db8:0:1::1"), of("2001:db8:0:2::1"));
-        assert_eq!(of("::ffff:192.0.2.1"), "192.0.2.1");
     }
 }

@@ -85,15 +85,15 @@ pub async fn resume(
             }
             (Step::Consent(scope), Some(_), _) => return Ok(Next::Consent(Box::new(client), scope)),
         };
-    if flow::finish(app, id).await?.is_none() {
-        return Ok(Next::Over);
-    }
-    Ok(Next::Reply(match verdict {
+    let reply = match verdict {
         Ok((who, allowed)) => {
             authorize::approve(app, request, &who.session, allowed.as_ref(), browser.origin).await?
         }
         Err(rejection) => request.destination.error(&app.urls, rejection),
-    }))
+    };
+    // Last, so that after a fault the user can try again.
+    flow::finish(app, id).await?;
+    Ok(Next::Reply(reply))
 }
 
 async fn decide(

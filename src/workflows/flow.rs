@@ -11,6 +11,7 @@ use crate::kernel::{ClientId, Digest, Fault, Secret, SessionId, base64url};
 use crate::oauth::authorize::AuthorizationRequest;
 use crate::oauth::logout::LogoutRequest;
 use crate::throttle::{Limit, ThrottleError};
+use crate::urls::path;
 
 /// Long enough for a sign-in page that was left open overnight.
 const LIFETIME: Duration = Duration::from_secs(24 * 3600);
@@ -35,6 +36,12 @@ impl FlowId {
         String::from_utf8(bytes).ok()?.parse().ok()
     }
 
+    /// An id that names the same application but resumes nothing, for a browser other than the one that began.
+    #[must_use]
+    pub fn detached(&self) -> Option<Self> {
+        self.0.split_once('.').map(|(_, client)| Self(format!(".{client}")))
+    }
+
     fn key(&self) -> String {
         format!("flow:{}", Digest::of(&self.0).as_str())
     }
@@ -44,6 +51,29 @@ impl FlowId {
 pub enum Continuation {
     Authorize(Box<AuthorizationRequest>),
     Logout(LogoutRequest),
+    Page(OwnPage),
+}
+
+/// The pages of ours that send a browser to sign in.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, strum::VariantArray)]
+pub enum OwnPage {
+    Security,
+    Sessions,
+}
+
+impl OwnPage {
+    /// The one that `path` is, or lies below.
+    pub fn nearest(path: &str) -> Option<Self> {
+        let all = <Self as strum::VariantArray>::VARIANTS.iter().copied();
+        all.filter(|page| path.starts_with(page.path())).max_by_key(|page| page.path().len())
+    }
+
+    pub fn path(self) -> &'static str {
+        match self {
+            Self::Security => path::ACCOUNT_SECURITY,
+            Self::Sessions => path::ACCOUNT_SESSIONS,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -57,7 +87,7 @@ impl Flow {
     pub fn authorization(&self) -> Option<&AuthorizationRequest> {
         match &self.continuation {
             Continuation::Authorize(request) => Some(request),
-            Continuation::Logout(_) => None,
+            Continuation::Logout(_) | Continuation::Page(_) => None,
         }
     }
 }

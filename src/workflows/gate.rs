@@ -5,35 +5,52 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+use super::flow::FlowId;
 use super::signed_in::SignedIn;
 use super::{Error, logout};
-use crate::accounts::{User, users};
+use crate::accounts::links::Asker;
+use crate::accounts::{User, known_browsers, users};
 use crate::app::App;
 use crate::audit::{Action, Event, Origin};
-use crate::kernel::{Fault, Secret, SessionId};
+use crate::i18n::Locale;
+use crate::kernel::{Digest, Fault, Secret, SessionId};
 use crate::sessions::{self, Session, cookies};
+use crate::signin::password::Attempt;
 use crate::signin::{self, Proof, SignInError};
 use crate::store::{Conn, Tx};
 
 pub const CHALLENGE_LIFETIME: Duration = Duration::from_secs(600);
 
-/// Where someone is signing in.
+/// Where someone is asking from: one of our pages, or the JSON API.
 pub struct Door<'a> {
     pub origin: &'a Origin,
-    /// The session that this browser has so far.
+    pub locale: Locale,
+    /// Absent at the API.
+    pub browser: Option<Digest>,
+    /// The session that they have so far.
     pub session: Option<&'a Session>,
+    pub flow: Option<&'a FlowId>,
+}
+
+impl Door<'_> {
+    pub fn asker(&self) -> Asker {
+        Asker {
+            browser: self.browser.clone(),
+            flow: self.flow.map(|id| id.as_str().to_owned()),
+            locale: self.locale,
+        }
+    }
+
+    pub fn attempt<'a>(&'a self, password: &'a Secret) -> Attempt<'a> {
+        Attempt { password, browser: self.browser.as_ref(), origin: self.origin }
+    }
 }
 
 pub enum Outcome {
-    Admitted {
-        signed_in: Box<SignedIn>,
-        cookie: Secret,
-    },
+    /// A browser gets a cookie.
+    Admitted { signed_in: Box<SignedIn>, cookie: Option<Secret> },
     /// The challenge is good for that step and nothing else.
-    Challenged {
-        step: Step,
-        challenge: Secret,
-    },
+    Challenged { step: Step, challenge: Secret },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -47,34 +64,64 @@ struct Challenge {
     proof: Proof,
 }
 
+/// `name` is a username or an address.
+pub async fn admit_by_password(
+    app: &App,
+    name: &str,
+    password: &Secret,
+    door: &Door<'_>,
+) -> Result<Outcome, Error> {
+    admit(app, signin::password::prove(app, name, door.attempt(password)).await?, door).await
+}
+
 pub async fn admit(app: &App, proof: Proof, door: &Door<'_>) -> Result<Outcome, Error> {
     let tx = app.db.begin().await?;
     let mut user = lock_proven(&tx, &proof).await?;
-    if !user.is_active() {
+    if let Some((reason, error)) = obstacle(app, &user) {
         drop(tx);
-        signin::record_failure(app, Some(user.id), None, "account_disabled", door.origin).await?;
-        return Err(SignInError::Disabled.into());
+        signin::record_failure(app, Some(user.id), None, reason, door.origin).await?;
+        return Err(error.into());
     }
-    if let Some(step) = step_due(&user) {
+    if let Some(step) = step_due(app, &user) {
         drop(tx);
         let challenge = Secret::generate();
         app.kv.put(&challenge_key(&challenge), &Challenge { step, proof }, CHALLENGE_LIFETIME).await?;
         return Ok(Outcome::Challenged { step, challenge });
     }
 
-    let cookie = Secret::generate();
-    let session = open_session(app, &tx, &proof, &cookie, door).await?;
+    let origin = door.origin.as_user(user.id);
+    let cookie = door.browser.as_ref().map(|_| Secret::generate());
+    let session = open_session(app, &tx, &proof, cookie.as_ref(), door).await?;
+    end_surplus_sessions(app, &tx, &session, &origin).await?;
+    if let Some(browser) = &door.browser {
+        known_browsers::remember(&tx, user.id, browser).await?;
+    }
     user.last_login_at = Some(tx.now());
     users::save(&tx, &user).await?;
     let details = json!({"methods": session.methods, "session_id": session.id});
-    Event::new(Action::Login, user.id).metadata(details).record(&tx, &door.origin.as_user(user.id)).await?;
+    Event::new(Action::Login, user.id).metadata(details).record(&tx, &origin).await?;
     tx.commit().await?;
     cookies::remember(&app.kv, &app.db, &session).await?;
     Ok(Outcome::Admitted { signed_in: Box::new(SignedIn { user, session }), cookie })
 }
 
-fn step_due(user: &User) -> Option<Step> {
-    user.must_change_password.then_some(Step::ChangePassword)
+fn obstacle(app: &App, user: &User) -> Option<(&'static str, SignInError)> {
+    let unproven = user.self_made && user.email.is_some() && !user.email_verified;
+    if !user.is_active() {
+        Some(("account_disabled", SignInError::Disabled))
+    } else if unproven && app.settings.auth.verifies_sign_ups() {
+        Some(("email_not_verified", SignInError::Unverified))
+    } else {
+        None
+    }
+}
+
+fn step_due(app: &App, user: &User) -> Option<Step> {
+    let policy = &app.settings.auth.password;
+    let expired =
+        policy.max_age.zip(user.password_changed_at).is_some_and(|(age, changed)| changed + age <= app.now());
+    (policy.enabled && user.password.is_some() && (user.must_change_password || expired))
+        .then_some(Step::ChangePassword)
 }
 
 /// The cookie is always new. Signing in again as the same user keeps the session's public id, so that
@@ -83,20 +130,24 @@ async fn open_session(
     app: &App,
     tx: &Tx,
     proof: &Proof,
-    cookie: &Secret,
+    cookie: Option<&Secret>,
     door: &Door<'_>,
 ) -> Result<Session, Fault> {
-    let now = tx.now();
+    let (now, auth) = (tx.now(), &app.settings.auth);
     let fresh = Session {
         id: SessionId::generate(),
         user_id: proof.user_id,
-        cookie: Some(cookie.digest()),
+        cookie: cookie.map(Secret::digest),
         methods: proof.methods.clone(),
         ip: door.origin.ip,
         user_agent: door.origin.user_agent.clone(),
         created_at: now,
         authenticated_at: now,
-        expires_at: now + app.settings.auth.session.ttl,
+        expires_at: if cookie.is_some() {
+            now + auth.session.ttl
+        } else {
+            now + auth.jwt.refresh_max_age + auth.jwt.ttl
+        },
     };
     if let Some(earlier) = door.session {
         if earlier.user_id != proof.user_id {
@@ -107,6 +158,16 @@ async fn open_session(
         }
     }
     sessions::insert(tx, &fresh).await.map(|()| fresh)
+}
+
+async fn end_surplus_sessions(app: &App, tx: &Tx, newest: &Session, origin: &Origin) -> Result<(), Fault> {
+    let Some(most) = app.settings.auth.session.max_per_user else { return Ok(()) };
+    let others =
+        sessions::of_user(tx, newest.user_id).await?.into_iter().filter(|session| session.id != newest.id);
+    for surplus in others.skip(most - 1).collect::<Vec<_>>() {
+        logout::end_session(tx, surplus.id, surplus.user_id, origin).await?;
+    }
+    Ok(())
 }
 
 /// Locks the user of a proof, provided that the proof still holds.

@@ -25,7 +25,7 @@ pub async fn begin(app: &App, request: LogoutRequest, browser: Browser<'_>) -> R
     let park = async || flow::begin(app, Continuation::Logout(request.clone()), browser.origin).await;
     if browser.cookies_withheld {
         Ok(Next::Resume(park().await?))
-    } else if !request.needs_confirmation(browser.signed_in.map(|who| &who.session)) {
+    } else if !request.needs_confirmation(app, browser.signed_in.map(|who| &who.session)).await? {
         Ok(carry_out(app, request, browser).await?)
     } else if request.hint.is_some() {
         Ok(Next::Confirm(Some(park().await?), request))
@@ -40,7 +40,7 @@ pub async fn resume(
     request: LogoutRequest,
     browser: Browser<'_>,
 ) -> Result<Next, Fault> {
-    if request.needs_confirmation(browser.signed_in.map(|who| &who.session)) {
+    if request.needs_confirmation(app, browser.signed_in.map(|who| &who.session)).await? {
         return Ok(Next::Confirm(Some(id.clone()), request));
     }
     confirm(app, Some(id), browser).await
@@ -62,7 +62,10 @@ pub async fn confirm(app: &App, id: Option<&FlowId>, browser: Browser<'_>) -> Re
 async fn carry_out(app: &App, request: LogoutRequest, browser: Browser<'_>) -> Result<Next, Fault> {
     let mut doomed = Vec::from_iter(browser.signed_in.map(|who| (who.session.id, who.user.id)));
     if let Some(hint) = request.hint.as_ref().filter(|hint| doomed.iter().all(|(id, _)| *id != hint.sid)) {
-        doomed.extend(users::find_by_sub(&app.db, &hint.sub).await?.map(|user| (hint.sid, user.id)));
+        let hinted = users::find_by_sub(&app.db, &hint.sub).await?;
+        // The page asked this user about signing out, not about someone else.
+        let hinted = hinted.filter(|user| browser.signed_in.is_none_or(|who| who.user.id == user.id));
+        doomed.extend(hinted.map(|user| (hint.sid, user.id)));
     }
     for (session, user) in doomed {
         let tx = app.db.begin().await?;

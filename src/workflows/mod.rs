@@ -1,11 +1,13 @@
 //! Actions that span features. A page, an API route and a command that do the same thing call the same function here.
 
+pub mod account;
 pub mod admin;
+pub mod api_tokens;
 pub mod authorization;
+mod enrolment;
 pub mod flow;
 pub mod gate;
 pub mod logout;
-pub mod passwords;
 pub mod setup;
 pub mod signed_in;
 pub mod upkeep;

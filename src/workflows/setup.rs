@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::Error;
-use super::admin::users::{self, NewUser};
+use super::admin::users::NewUser;
 use super::gate::{self, Door, Outcome};
+use super::{Error, enrolment};
 use crate::accounts::links::{self, Link};
 use crate::accounts::{AccountError, NewPassword, User, Username};
 use crate::app::App;
@@ -49,8 +49,8 @@ pub async fn ensure_admin(app: &App) -> Result<Option<String>, Error> {
 
     let tx = app.db.begin_with(Lock::Roles).await?;
     if !has_super_admin(&tx).await? {
-        let roles = users::with_defaults(&tx, &[SUPER_ADMIN.to_owned()]).await?;
-        match users::enrol(&tx, &user, &roles, &Origin::system()).await {
+        let roles = enrolment::roles_with(&tx, &[SUPER_ADMIN.to_owned()]).await?;
+        match enrolment::enrol(&tx, &user, &roles, &Origin::system()).await {
             Err(Error::Account(AccountError::UsernameTaken)) => {
                 return Err(FieldErrors::of("auth.admin_username", "username-taken").into());
             }
@@ -63,18 +63,22 @@ pub async fn ensure_admin(app: &App) -> Result<Option<String>, Error> {
 
 /// Every set-up link dies when the first admin appears, by whatever way.
 pub async fn check_link(conn: &impl Conn, token: &Secret) -> Result<(), AccountError> {
-    links::peek::<SetUp>(conn, token).await?;
+    links::peek::<SetUp>(conn, &token.digest()).await?;
     if has_super_admin(conn).await? { Err(AccountError::LinkInvalid) } else { Ok(()) }
 }
 
 pub async fn complete(app: &App, token: &Secret, admin: NewUser, door: &Door<'_>) -> Result<Outcome, Error> {
     check_link(&app.db, token).await?;
     let user = admin.prepare(app).await?;
+    if user.password.is_none() && user.email.is_none() {
+        return Err(FieldErrors::of("email", "invalid-email").into());
+    }
     let tx = app.db.begin_with(Lock::Roles).await?;
     check_link(&tx, token).await?;
-    links::spend::<SetUp>(&tx, token).await?;
-    let roles = users::with_defaults(&tx, &[SUPER_ADMIN.to_owned()]).await?;
-    users::enrol(&tx, &user, &roles, &door.origin.as_user(user.id)).await?;
+    links::spend::<SetUp>(&tx, &token.digest()).await?;
+    let roles = enrolment::roles_with(&tx, &[SUPER_ADMIN.to_owned()]).await?;
+    enrolment::enrol(&tx, &user, &roles, &door.origin.as_user(user.id)).await?;
     tx.commit().await?;
-    gate::admit(app, Proof::new(&user, Method::Password), door).await
+    let method = if user.password.is_some() { Method::Password } else { Method::Link };
+    gate::admit(app, Proof::new(&user, method), door).await
 }

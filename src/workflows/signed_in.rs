@@ -2,8 +2,11 @@
 
 use crate::accounts::{User, users};
 use crate::app::App;
-use crate::kernel::{Fault, Secret};
-use crate::sessions::{Session, cookies};
+use crate::audit::Origin;
+use crate::kernel::{Fault, Secret, SessionId, network};
+use crate::oauth::access_token::{self, TokenError};
+use crate::sessions::{self, Session, cookies};
+use crate::signin::SignInError;
 
 /// An active user in a live session.
 #[derive(Clone, Debug)]
@@ -12,8 +15,40 @@ pub struct SignedIn {
     pub session: Session,
 }
 
-pub async fn by_cookie(app: &App, cookie: &Secret) -> Result<Option<SignedIn>, Fault> {
-    let Some(session) = cookies::resolve(&app.kv, &app.db, cookie).await? else { return Ok(None) };
+impl SignedIn {
+    /// Credentials change only soon after a sign-in, so that a borrowed session cannot be made permanent.
+    pub fn ensure_recent(&self, app: &App) -> Result<(), SignInError> {
+        let recent = app.now() < self.session.authenticated_at + app.settings.auth.session.recent_login;
+        if recent { Ok(()) } else { Err(SignInError::NotRecent) }
+    }
+}
+
+pub async fn by_cookie(app: &App, cookie: &Secret, origin: &Origin) -> Result<Option<SignedIn>, Fault> {
+    let session = cookies::resolve(&app.kv, &app.db, cookie).await?;
+    let Some(session) = session.filter(|session| is_at_home(app, session, origin)) else { return Ok(None) };
     let user = users::find(&app.db, session.user_id).await?;
     Ok(user.filter(User::is_active).map(|user| SignedIn { user, session }))
+}
+
+/// Only a token from the API's own sign-in will do: one that an application got for its user does not.
+pub async fn by_api_token(app: &App, token: &Secret, origin: &Origin) -> Result<SignedIn, SignInError> {
+    let bearer = access_token::verify(app, token.expose()).await.map_err(|error| match error {
+        TokenError::Expired => SignInError::TokenExpired,
+        TokenError::Invalid(_) => SignInError::TokenInvalid,
+        TokenError::Fault(fault) => fault.into(),
+    })?;
+    let (grant, subject) =
+        bearer.user.filter(|_| bearer.client.id.is_first_party()).ok_or(SignInError::TokenInvalid)?;
+    Ok(SignedIn { user: subject.user, session: api_session(app, grant.session_id, origin).await? })
+}
+
+pub(super) async fn api_session(app: &App, id: SessionId, origin: &Origin) -> Result<Session, SignInError> {
+    sessions::find(&app.db, id)
+        .await?
+        .filter(|session| is_at_home(app, session, origin))
+        .ok_or(SignInError::TokenInvalid)
+}
+
+fn is_at_home(app: &App, session: &Session, origin: &Origin) -> bool {
+    !app.settings.auth.session.bind_ip || network(session.ip) == network(origin.ip)
 }

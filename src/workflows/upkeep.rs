@@ -3,12 +3,13 @@
 use std::time::Duration;
 
 use super::{Error, setup};
-use crate::accounts::links;
+use crate::accounts::{known_browsers, links};
 use crate::app::App;
 use crate::audit::Origin;
 use crate::clients::registry;
 use crate::kernel::Fault;
 use crate::keys::lifecycle::{self, Keeper, Urgency};
+use crate::mail;
 use crate::oauth::{self, Lifetimes};
 use crate::sessions::{self, grants};
 
@@ -38,12 +39,21 @@ pub async fn forget_old_keys(app: &App) -> Result<u64, Fault> {
     lifecycle::forget_old(&app.db, &app.settings).await
 }
 
+pub async fn sweep_links(app: &App) -> Result<u64, Fault> {
+    links::sweep(&app.db).await
+}
+
 /// Deletes what has expired, and says how many rows that was. Nothing depends on this for correctness.
 pub async fn sweep(app: &App) -> Result<u64, Fault> {
     let db = &app.db;
-    Ok(app.kv.sweep().await?
-        + links::sweep(db).await?
-        + sessions::sweep(db).await?
-        + grants::sweep(db).await?
-        + oauth::sweep(db).await?)
+    let counts = [
+        app.kv.sweep().await?,
+        sessions::sweep(db).await?,
+        grants::sweep(db).await?,
+        oauth::sweep(db).await?,
+        known_browsers::sweep(db).await?,
+        app.queue.sweep().await?,
+        mail::log::sweep(db, *app.settings.auth.email.log_retention).await?,
+    ];
+    Ok(counts.iter().sum())
 }

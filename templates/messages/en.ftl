@@ -1,4 +1,5 @@
 verbatim = { $text }
+language-name = English
 
 ## Buttons and links
 
@@ -16,6 +17,20 @@ action-sign-out = Sign out
 action-stay-signed-in = Stay signed in
 action-try-again = Try again
 action-your-account = Go to your account
+action-back-to-sign-in = Back to sign-in
+action-choose-password = Choose a password
+action-confirm-email = Confirm email
+action-create-account = Create account
+action-end-session = End session
+action-forgot-password = Forgot password?
+action-mail-link = Email me a link
+action-reset-password = Reset your password
+action-save = Save
+action-save-password = Save password
+action-send-again = Send the email again
+action-send-link = Send link
+action-sign-in-here = Sign in on this device
+action-skip = Skip to content
 
 ## Fields
 
@@ -26,6 +41,14 @@ field-password = Password
 field-username = Username
 field-username-or-email = Username or email
 password-hint = At least { $count } characters. A few unrelated words work well.
+field-code = Code
+field-current-password = Current password
+field-description = About you
+field-first-name = First name
+field-language = Language
+field-last-name = Last name
+field-new-email = New email
+language-automatic = Same as the browser
 
 ## What is wrong with a field
 
@@ -47,6 +70,16 @@ password-too-long = That is too long. The limit is { $count } bytes.
 password-too-short = Use at least { $count } characters.
 password-unchanged = Choose a password that differs from your current one.
 username-taken = That username is taken.
+invalid-code = That code is wrong or has expired.
+invalid-domain = Use an email address at { $domains }.
+invalid-no-name = Give a username or an email address.
+invalid-required = This is required.
+password-common = That password is too common. Try a few unrelated words.
+password-needs-digit = Include a digit.
+password-needs-lowercase = Include a lowercase letter.
+password-needs-symbol = Include a symbol or a space.
+password-needs-uppercase = Include an uppercase letter.
+password-wrong = That is not your current password.
 
 ## Signing in
 
@@ -60,10 +93,32 @@ setup-lead = Create the first account. It can manage everything on this server.
 setup-submit = Create admin account
 setup-closed-title = This link no longer works
 setup-closed = Either this server already has an admin, or the link has expired. Until there is an admin, the server prints a new link each time it starts.
-flow-over-title = This sign-in is over
-flow-over = It has finished already, or it was left open too long. Go back to the application to carry on.
+flow-over-title = Carry on in the application
+flow-over = This sign-in has finished, began in another browser, or was left open too long.
 form-post-title = Almost there
 form-post-lead = Taking you back to the application.
+login-again = Sign in again to confirm that it is you.
+login-new-here = New here?
+login-or-password = or with your password
+magic-lead = We will email you a link and a code. You need no password.
+magic-as = Continue as { $email }.
+magic-elsewhere = This link was requested in another browser. To continue there, type the code from the email into that page.
+check-mail-title = Check your email
+check-mail-magic = If { $email } can sign in here, an email is on its way. Open its link, or type its code below.
+check-mail-reset = If { $email } has an account, a link to choose a new password is on its way.
+check-mail-verify = An email to { $email } will tell you how to go on. You can sign in once your address is confirmed.
+sign-up-title = Create an account
+sign-up-lead = Give an email address, a username or both. Only an address lets you recover the account.
+sign-up-lead-domains = Use your organisation’s email address. A username is optional.
+forgot-title = Forgot your password?
+forgot-lead = We will email you a link to choose a new one.
+reset-lead = For { $account }. This signs you out everywhere else.
+resend-lead = We will email you a new confirmation link.
+verify-title = Confirm your email
+verify-lead = Confirm that { $email } is your address.
+verify-password-optional = The password that you chose for this account. If you chose none, leave this empty.
+verify-password-needed = The password of your account. If it has none, sign in first and then open the link again.
+verify-done = Your account now uses { $email }.
 
 ## Consent
 
@@ -88,8 +143,20 @@ signed-out = You can close this window.
 
 ## Account
 
-account-title = You are signed in
 account-roles = Your roles
+profile-title = Profile
+profile-lead = What applications may learn about you.
+security-title = Security
+security-lead = How you sign in.
+security-email-hint = We will send a link there. The address changes once you open it.
+security-no-email = You have no address yet. With one, you can sign in by link and recover this account.
+security-no-password = You have no password. You can add one as another way in.
+security-password = Changing it signs you out everywhere else.
+security-unverified = Not confirmed
+sessions-title = Devices
+sessions-lead = Where you are signed in. End any session that you do not recognise.
+sessions-current = This device
+sessions-unknown-device = Unknown device
 
 ## Errors
 
@@ -117,3 +184,49 @@ error-too-large = That is more than we can accept in one request.
 error-unavailable = We cannot do this right now. Please try again in a moment.
 error-unknown-role = There is no role “{ $role }”.
 error-validation = Some fields need another look.
+error-no-token = Send an access token in the Authorization header.
+error-passwords-off = Passwords are not used here. Sign in another way.
+error-sign-up-closed = Sign-up is closed. Ask your administrator for an account.
+error-token-expired = The token has expired.
+error-token-invalid = The token is not valid here, or has been revoked.
+error-unknown-user = There is no such user.
+error-unverified = Confirm your email address first, with the link that we sent you.
+
+## What an action reports
+
+done-check-mail = If that address can be used here, an email is on its way.
+done-confirmation-sent = Check the inbox of that address for a link to confirm it.
+done-email-confirmed = Your email is confirmed
+done-password-changed = Your password has been changed.
+done-saved = Your changes have been saved.
+done-session-ended = That session has ended.
+
+## Mail. $name is what this server is called.
+
+mail-code = Or type this code where you asked to sign in. Never share it.
+mail-link-minutes =
+    The link works once, for { $count ->
+        [one] a minute
+       *[other] { $count } minutes
+    }.
+mail-link-hours = The link works once, for { $count } hours.
+mail-not-asked = If you did not ask for this, you can ignore it.
+mail-not-you = If this was not you, contact your administrator now.
+mail-magic-link-subject = Sign in to { $name }
+mail-magic-link = Here is the link that you asked for.
+mail-verify-subject = Confirm your email for { $name }
+mail-verify = Confirm that this address is yours to finish setting up your account.
+mail-new-email-subject = Confirm your new email for { $name }
+mail-new-email = Confirm that you want to use this address for your account.
+mail-reset-subject = Reset your { $name } password
+mail-reset = Use this link to choose a new password.
+mail-welcome-subject = Welcome to { $name }
+mail-welcome = Your account is ready. You can look after your profile and your ways to sign in at any time.
+mail-password-changed-subject = Your { $name } password was changed
+mail-password-changed = If that was you, there is nothing to do. If it was not, reset your password now.
+mail-email-changed-subject = Your { $name } email was changed
+mail-email-changed = Your account now uses { $email } instead of this address.
+mail-sign-up-attempt-subject = You already have a { $name } account
+mail-sign-up-attempt = Someone tried to sign up with this address. Nothing has changed. If it was you, sign in instead.
+mail-test-subject = A test from { $name }
+mail-test = If you can read this, mail is set up correctly.

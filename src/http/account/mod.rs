@@ -1,32 +1,52 @@
 //! `/account`: a signed-in person's own pages.
 
-use askama::Template;
+mod profile;
+mod security;
+mod sessions;
+
 use axum::Router;
-use axum::routing::get;
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, post};
 
 use super::web::{Form, Page, Reply};
-use crate::accounts::User;
 use crate::app::App;
-use crate::rbac::{Role, roles};
+use crate::signin::SignInError;
 use crate::urls::path;
+use crate::workflows::Error;
+use crate::workflows::flow::OwnPage;
+use crate::workflows::signed_in::SignedIn;
 
 pub fn pages() -> Router<App> {
     Router::new()
         .route("/", get(async |page: Page| page.redirect(path::ACCOUNT)))
-        .route(path::ACCOUNT, get(overview))
+        .route(path::ACCOUNT, get(profile::show).post(profile::save))
+        .route(path::ACCOUNT_SECURITY, get(security::show))
+        .route(path::ACCOUNT_EMAIL, post(security::change_email))
+        .route(path::ACCOUNT_PASSWORD, post(security::change_password))
+        .route(path::ACCOUNT_SESSIONS, get(sessions::show).post(sessions::end))
 }
 
-#[derive(Template)]
-#[template(path = "account/overview.html")]
-struct Overview<'a> {
-    page: &'a Page,
-    form: Form,
-    user: &'a User,
-    roles: Vec<Role>,
+/// A visit by someone who is signed in. Anyone else is sent to do that first.
+struct Owner(Page, SignedIn);
+
+impl FromRequestParts<App> for Owner {
+    type Rejection = Response;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Response> {
+        let page = Page::from_request_parts(parts, app).await.map_err(IntoResponse::into_response)?;
+        match page.signed_in.clone() {
+            Some(who) => Ok(Self(page, who)),
+            None => Err(page.sign_in_for(OwnPage::nearest(parts.uri.path())).await.into_response()),
+        }
+    }
 }
 
-async fn overview(page: Page) -> Reply {
-    let Some(who) = &page.signed_in else { return Ok(page.redirect(path::LOGIN)) };
-    let roles = roles::of_user(&page.app.db, who.user.id).await?;
-    page.render(&Overview { page: &page, form: Form::new(&page), user: &who.user, roles })
+/// Shows a refused form again, or sends its owner to sign in if that is what is missing.
+async fn refused(page: &Page, form: Form, error: Error, show: impl FnOnce(&Form) -> Reply) -> Reply {
+    match error {
+        Error::SignIn(SignInError::NotRecent) => page.sign_in_for(Some(OwnPage::Security)).await,
+        error => form.again(error, show),
+    }
 }

@@ -44,6 +44,7 @@ async fn carry_on(page: &Page, answer: Option<Answer>) -> Reply {
         Continuation::Authorize(_) => {
             show(page, authorization::resume(&page.app, id, flow, answer, page.as_browser()).await?)
         }
+        Continuation::Page(target) => Ok(Redirect::to(&page.url_in(None, target.path())).into_response()),
         Continuation::Logout(request) => logout::resume(page, id, request).await,
     }
 }

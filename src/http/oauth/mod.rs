@@ -44,8 +44,9 @@ pub fn pages() -> Router<App> {
     Router::new()
         .route(path::AUTHORIZE, get(authorize::begin).post(authorize::begin))
         .route(path::CONTINUE, get(authorize::resume).post(authorize::answer))
-        .route(path::END_SESSION, get(logout::begin).post(logout::begin))
-        .route(path::LOGOUT, get(logout::begin).post(logout::confirm))
+        // A link checker's HEAD must not sign anyone out.
+        .route(path::END_SESSION, get(logout::begin).post(logout::begin).head(async || ()))
+        .route(path::LOGOUT, get(logout::begin).post(logout::confirm).head(async || ()))
 }
 
 /// Safe because none of these endpoints reads a cookie.

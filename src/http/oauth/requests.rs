@@ -7,6 +7,7 @@ use axum::http::header::AUTHORIZATION;
 use super::error::ErrorReply;
 use crate::app::App;
 use crate::http::body::{self, FORM};
+use crate::http::edge;
 use crate::http::failure::Failure;
 use crate::kernel::Secret;
 use crate::oauth::{ClientRequest, Code, Params};
@@ -42,15 +43,12 @@ impl FromRequest<App> for AccessToken {
 
     async fn from_request(request: Request, _: &App) -> Result<Self, ErrorReply> {
         let (parts, body) = request.into_parts();
-        let header = parts.headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-        let in_header =
-            header.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map(|(_, token)| token.trim());
         let mut form = Params::default();
         if parts.method == Method::POST && body::has_type(&parts.headers, FORM) {
             form = Params::parse(&body::read(body).await.map_err(ErrorReply::Body)?)?;
         }
-        match (in_header, form.get("access_token")?) {
-            (Some(token), None) | (None, Some(token)) => Ok(Self(token.into())),
+        match (edge::bearer_token(&parts.headers), form.get("access_token")?.map(Secret::from)) {
+            (Some(token), None) | (None, Some(token)) => Ok(Self(token)),
             (Some(_), Some(_)) => {
                 Err(Code::InvalidRequest.because("send the token in the header or the body, not both").into())
             }

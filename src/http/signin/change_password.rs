@@ -8,8 +8,8 @@ use crate::accounts::User;
 use crate::http::web::{Form, Page, Posted, Reply};
 use crate::kernel::Secret;
 use crate::urls::path;
+use crate::workflows::account::passwords;
 use crate::workflows::gate::{self, Step};
-use crate::workflows::passwords;
 
 #[derive(Template)]
 #[template(path = "signin/change_password.html")]

@@ -1,4 +1,4 @@
-//! `/login`.
+//! `/login`: every way in, with the magic link first wherever mail is set up.
 
 use askama::Template;
 use serde::Deserialize;
@@ -6,7 +6,6 @@ use serde::Deserialize;
 use super::onward;
 use crate::http::web::{Form, Page, Posted, Reply};
 use crate::kernel::Secret;
-use crate::signin::password;
 use crate::urls::path;
 use crate::workflows::gate;
 
@@ -15,19 +14,30 @@ use crate::workflows::gate;
 struct LoginPage<'a> {
     page: &'a Page,
     form: &'a Form,
+    mail_form: Form,
+    mail_first: bool,
+}
+
+fn render(page: &Page, form: &Form) -> Reply {
+    let auth = &page.app.settings.auth;
+    let address = Some(form.value("username")).filter(|name| name.contains('@'));
+    let mail_form = Form::new(page).filled(address.map(|address| ("email", address)));
+    page.render(&LoginPage {
+        page,
+        form,
+        mail_form,
+        mail_first: auth.email.smtp_host.is_some() || !auth.password.enabled,
+    })
 }
 
 pub async fn show(page: Page) -> Reply {
-    // With a flow under way the form is wanted even so: the application may have asked for a new sign-in.
+    // With a flow under way the form is wanted even so: whoever began it may need a new sign-in.
     if page.signed_in.is_some() && page.flow.is_none() {
         return Ok(page.redirect(path::CONTINUE));
     }
     let hint = page.flow.as_ref().and_then(|flow| flow.authorization()?.login_hint.as_deref());
     let name = hint.or(page.signed_in.as_ref().map(|who| who.user.handle()));
-    page.render(&LoginPage {
-        page: &page,
-        form: &Form::new(&page).filled(name.map(|name| ("username", name))),
-    })
+    render(&page, &Form::new(&page).filled(name.map(|name| ("username", name))))
 }
 
 #[derive(Default, Deserialize)]
@@ -38,12 +48,8 @@ pub struct Credentials {
 }
 
 pub async fn submit(page: Page, Posted(given, form): Posted<Credentials>) -> Reply {
-    let attempt = async {
-        let proof = password::prove(&page.app, &given.username, &given.password, &page.origin).await?;
-        gate::admit(&page.app, proof, &page.door()).await
-    };
-    match attempt.await {
+    match gate::admit_by_password(&page.app, &given.username, &given.password, &page.door()).await {
         Ok(outcome) => onward(&page, outcome).await,
-        Err(error) => form.again(error, |form| page.render(&LoginPage { page: &page, form })),
+        Err(error) => form.again(error, |form| render(&page, form)),
     }
 }

@@ -2,7 +2,12 @@
 
 mod change_password;
 mod login;
+mod magic_link;
+mod mailed;
+mod reset;
 mod setup;
+mod sign_up;
+mod verification;
 
 use axum::Router;
 use axum::response::{AppendHeaders, IntoResponse};
@@ -18,6 +23,13 @@ pub fn pages() -> Router<App> {
     Router::new()
         .route(path::LOGIN, get(login::show).post(login::submit))
         .route(path::CHANGE_PASSWORD, get(change_password::show).post(change_password::submit))
+        .route(path::MAGIC_LINK, get(magic_link::show).post(magic_link::submit))
+        .route(path::MAGIC_CODE, get(magic_link::show_code).post(magic_link::submit_code))
+        .route(path::SIGN_UP, get(sign_up::show).post(sign_up::submit))
+        .route(path::VERIFY_EMAIL, get(verification::show).post(verification::submit))
+        .route(path::RESEND_VERIFICATION, get(verification::show_resend).post(verification::resend))
+        .route(path::FORGOT_PASSWORD, get(reset::show_request).post(reset::request))
+        .route(path::RESET_PASSWORD, get(reset::show).post(reset::submit))
         .route(path::SETUP, get(setup::show).post(setup::submit))
 }
 
@@ -36,7 +48,8 @@ async fn onward(page: &Page, outcome: Outcome) -> Reply {
                 flow::note_sign_in(app, id, signed_in.session.id).await?;
             }
             let spent_challenge = page.challenge.as_ref().map(|_| Cookie::Challenge.clear(app));
-            let cookies = [Cookie::Session.set(app, &cookie)].into_iter().chain(spent_challenge);
+            let cookies =
+                cookie.map(|cookie| Cookie::Session.set(app, &cookie)).into_iter().chain(spent_challenge);
             let next = if page.flow_id.is_some() { path::CONTINUE } else { path::ACCOUNT };
             Ok((AppendHeaders(cookies), page.redirect(next)).into_response())
         }

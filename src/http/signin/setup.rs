@@ -44,9 +44,9 @@ pub async fn show(page: Page, Query(query): Query<Fields>) -> Reply {
 
 pub async fn submit(page: Page, Posted(fields, form): Posted<Fields>) -> Reply {
     let Fields { token, username, email, password } = fields;
+    let password = page.app.settings.auth.password.enabled.then_some(password);
     // Whoever can read the server's output is taken at their word about their address.
-    let admin =
-        NewUser { username, email, email_verified: true, password: Some(password), ..NewUser::default() };
+    let admin = NewUser { username, email, email_verified: true, password, ..NewUser::default() };
     match setup::complete(&page.app, &token, admin, &page.door()).await {
         Ok(outcome) => onward(&page, outcome).await,
         Err(error) => form.again(error, |form| page.render(&SetupPage { page: &page, form })),

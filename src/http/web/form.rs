@@ -3,6 +3,7 @@
 use askama::Template;
 use askama::filters::HtmlSafe;
 
+use super::field::{Control, Field};
 use super::{Page, Reply};
 use crate::http::failure::Failure;
 use crate::i18n::Message;
@@ -42,35 +43,63 @@ impl Form {
         self.values.iter().find(|(key, _)| key == name).map_or("", |(_, value)| value)
     }
 
-    /// The CSRF token, and any error that belongs to no field.
-    pub fn start(&self) -> Start {
-        let general = self.failure.as_ref().filter(|failure| failure.fields.is_empty());
-        Start {
-            csrf: self.page.csrf().into(),
-            error: general.map(|failure| self.page.locale.word(&failure.message)),
-        }
+    pub fn is_untouched(&self) -> bool {
+        self.failure.is_none()
     }
 
-    /// A required text field.
-    pub fn field(&self, name: &'static str, label: &'static str) -> Field<'_> {
+    pub fn failed_with(&self, code: &str) -> bool {
+        self.failure.as_ref().is_some_and(|failure| failure.code == code)
+    }
+
+    /// What every form begins with: [`Self::token`] and [`Self::alert`].
+    pub fn start(&self) -> Start {
+        Start { error: self.alert().error, ..self.token() }
+    }
+
+    pub fn token(&self) -> Start {
+        Start { hidden: vec![("csrf", self.page.csrf().into())], error: None }
+    }
+
+    /// Any error that belongs to no field.
+    pub fn alert(&self) -> Start {
+        let general = self.failure.as_ref().filter(|failure| failure.fields.is_empty());
+        Start { hidden: Vec::new(), error: general.map(|failure| self.page.locale.word(&failure.message)) }
+    }
+
+    pub fn hidden(&self, name: &'static str) -> Start {
+        Start { hidden: vec![(name, self.value(name).to_owned())], error: None }
+    }
+
+    /// A required line of text.
+    pub fn field<'a>(&'a self, name: &'a str, label: &'static str) -> Field<'a> {
+        self.labelled(name, self.page.t(label))
+    }
+
+    fn labelled<'a>(&'a self, name: &'a str, label: String) -> Field<'a> {
         let errors = self.failure.as_ref().map(|failure| &failure.fields);
         Field {
             page: &self.page,
             name,
             label,
-            kind: "text",
+            control: Control::Input("text"),
             value: self.value(name),
             error: errors.and_then(|errors| errors.about(name)).map(|message| self.page.locale.word(message)),
             hint: None,
             autocomplete: "off",
             required: true,
+            marked_optional: false,
             autofocus: errors.and_then(|errors| errors.iter().next()).is_some_and(|(first, _)| first == name),
         }
     }
 
     /// A password is never sent back to the browser.
     pub fn password(&self, name: &'static str, label: &'static str) -> Field<'_> {
-        Field { kind: "password", value: "", autocomplete: "current-password", ..self.field(name, label) }
+        Field {
+            control: Control::Input("password"),
+            value: "",
+            autocomplete: "current-password",
+            ..self.field(name, label)
+        }
     }
 
     pub fn new_password(&self, name: &'static str, label: &'static str) -> Field<'_> {
@@ -83,50 +112,37 @@ impl Form {
     }
 
     pub fn email(&self, name: &'static str, label: &'static str) -> Field<'_> {
-        Field { kind: "email", autocomplete: "email", ..self.field(name, label) }
+        Field { control: Control::Input("email"), autocomplete: "email", ..self.field(name, label) }
     }
 
-    pub fn is_untouched(&self) -> bool {
-        self.failure.is_none()
+    pub fn paragraph(&self, name: &'static str, label: &'static str) -> Field<'_> {
+        Field { control: Control::Paragraph, required: false, ..self.field(name, label) }
+    }
+
+    /// `options` are values and their labels.
+    pub fn choice(
+        &self,
+        name: &'static str,
+        label: &'static str,
+        options: Vec<(String, String)>,
+    ) -> Field<'_> {
+        Field { control: Control::Choice(options), required: false, ..self.field(name, label) }
+    }
+
+    /// One of `profile.extra_fields`, labelled by its name: `current_goal` is "Current goal".
+    pub fn extra<'a>(&'a self, name: &'a str) -> Field<'a> {
+        let (first, rest) = name.split_at(1);
+        let label = first.to_uppercase() + &rest.replace('_', " ");
+        Field { control: Control::Paragraph, required: false, ..self.labelled(name, label) }
     }
 }
 
 #[derive(Template)]
 #[template(path = "parts/form_start.html")]
 pub struct Start {
-    csrf: String,
+    hidden: Vec<(&'static str, String)>,
     error: Option<String>,
 }
 
-#[derive(Template)]
-#[template(path = "parts/field.html")]
-pub struct Field<'a> {
-    page: &'a Page,
-    name: &'static str,
-    label: &'static str,
-    kind: &'static str,
-    value: &'a str,
-    error: Option<String>,
-    hint: Option<String>,
-    autocomplete: &'static str,
-    required: bool,
-    autofocus: bool,
-}
-
-impl Field<'_> {
-    pub fn autocomplete(self, autocomplete: &'static str) -> Self {
-        Self { autocomplete, ..self }
-    }
-
-    pub fn optional(self) -> Self {
-        Self { required: false, ..self }
-    }
-
-    pub fn focus(self, wanted: bool) -> Self {
-        Self { autofocus: self.autofocus || wanted, ..self }
-    }
-}
-
-// Both are templates, which escape what they print.
+// It is a template, which escapes what it prints.
 impl HtmlSafe for Start {}
-impl HtmlSafe for Field<'_> {}

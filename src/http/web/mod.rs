@@ -1,24 +1,33 @@
 //! What all HTML pages share: the visitor, cookies, forms, and the rendering of failures.
 
 mod cookies;
+mod device;
+mod done;
+mod field;
 mod form;
 mod notice;
 mod page;
 mod posted;
 
 use axum::extract::{Request, State};
-use axum::http::header::{CONTENT_SECURITY_POLICY, CONTENT_TYPE, SET_COOKIE, X_FRAME_OPTIONS};
+use axum::http::header::{CONTENT_SECURITY_POLICY, CONTENT_TYPE, HOST, SET_COOKIE, X_FRAME_OPTIONS};
+use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method};
 use axum::middleware::Next;
-use axum::response::{IntoResponse, Response};
+use axum::response::{IntoResponse, Redirect, Response};
+use url::Url;
 
 pub use self::cookies::Cookie;
+pub use self::device::device;
+pub use self::done::Done;
 pub use self::form::Form;
 pub use self::notice::Notice;
 pub use self::page::Page;
-pub use self::posted::{Posted, Query};
+pub use self::posted::Posted;
+pub use super::body::Query;
 use super::failure::Failure;
 use crate::app::App;
+use crate::kernel::is_loopback;
 
 /// What a page's handler returns.
 pub type Reply = Result<Response, Failure>;
@@ -35,6 +44,9 @@ const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; i
 pub async fn serve_page(State(app): State<App>, request: Request, next: Next) -> Response {
     let (mut parts, body) = request.into_parts();
     let is_get = parts.method == Method::GET;
+    if let Some(proper) = under_other_loopback_name(&app, &parts).filter(|_| is_get) {
+        return Redirect::to(&proper).into_response();
+    }
     let (page, recognised) = Page::open(app, &parts).await;
     parts.extensions.insert(page.clone());
     let mut response = match recognised {
@@ -57,4 +69,16 @@ pub async fn serve_page(State(app): State<App>, request: Request, next: Next) ->
         headers.extend(HeaderValue::try_from(cookie).map(|cookie| (SET_COOKIE, cookie)));
     }
     response
+}
+
+/// A developer who opens `127.0.0.1` where the issuer says `localhost` would get pages whose forms and cookies miss each other.
+fn under_other_loopback_name(app: &App, request: &Parts) -> Option<String> {
+    let (ours, theirs) = (Url::parse(app.urls.issuer()).ok()?, request.headers.get(HOST)?.to_str().ok()?);
+    let theirs = Url::parse(&format!("http://{theirs}")).ok()?;
+    let mixed_up = is_loopback(&ours)
+        && is_loopback(&theirs)
+        && ours.port() == theirs.port()
+        && ours.host() != theirs.host();
+    let navigating = request.headers.get("sec-fetch-mode")? == "navigate";
+    (mixed_up && navigating).then(|| app.urls.to(request.uri.path_and_query().map_or("/", |it| it.as_str())))
 }

@@ -1,26 +1,28 @@
 //! One visit to a page: who is there, in which flow, and what templates need to address them.
 
+use std::borrow::Borrow;
 use std::ops::Deref;
 use std::sync::Arc;
 
 use askama::Template;
 use axum::extract::FromRequestParts;
 use axum::http::Method;
-use axum::http::header::{ACCEPT_LANGUAGE, ORIGIN};
+use axum::http::header::ORIGIN;
 use axum::http::request::Parts;
 use axum::response::{Html, IntoResponse, Redirect, Response};
 
-use super::{Cookie, Reply};
+use super::{Cookie, Done, Reply};
 use crate::app::App;
 use crate::audit::Origin;
 use crate::clients::{Client, registry};
 use crate::http::assets;
-use crate::http::edge::RequestId;
+use crate::http::edge::{self, RequestId};
 use crate::http::failure::Failure;
 use crate::i18n::{Locale, Message};
-use crate::kernel::{Digest, Fault, Secret};
+use crate::kernel::{Digest, Fault, Secret, Timestamp};
+use crate::urls::path;
 use crate::workflows::authorization::Browser;
-use crate::workflows::flow::{self, Flow, FlowId};
+use crate::workflows::flow::{self, Continuation, Flow, FlowId, OwnPage};
 use crate::workflows::gate::Door;
 use crate::workflows::signed_in::{self, SignedIn};
 
@@ -32,6 +34,9 @@ pub struct Visit {
     pub origin: Origin,
     pub request_id: String,
     pub locale: Locale,
+    path: String,
+    /// What the action that led here has to say.
+    pub done: Option<Done>,
     pub browser: Secret,
     pub(super) browser_is_new: bool,
     cookies_withheld: bool,
@@ -50,14 +55,16 @@ impl Page {
         let headers = &request.headers;
         let [browser, session, challenge] =
             [Cookie::Browser, Cookie::Session, Cookie::Challenge].map(|it| it.read(&app, headers));
-        let mut query = url::form_urlencoded::parse(request.uri.query().unwrap_or_default().as_bytes());
+        let query = request.uri.query().unwrap_or_default().as_bytes();
+        let param = |name: &str| {
+            url::form_urlencoded::parse(query).find(|(key, _)| key == name).map(|(_, value)| value)
+        };
         let mut visit = Visit {
             origin: request.extensions.get().cloned().unwrap_or_default(),
             request_id: request.extensions.get::<RequestId>().map(|id| id.0.clone()).unwrap_or_default(),
-            locale: headers
-                .get(ACCEPT_LANGUAGE)
-                .and_then(|value| Locale::accepted(value.to_str().ok()?))
-                .unwrap_or_default(),
+            locale: edge::accepted_locale(headers),
+            path: request.uri.path().to_owned(),
+            done: param("done").and_then(|name| name.parse().ok()),
             browser_is_new: browser.is_none(),
             browser: browser.unwrap_or_else(Secret::generate),
             // Browsers send `Origin` with every POST.
@@ -66,7 +73,7 @@ impl Page {
                 && headers.contains_key(ORIGIN),
             challenge,
             signed_in: None,
-            flow_id: query.find(|(name, _)| name == "flow").and_then(|(_, id)| FlowId::parse(&id)),
+            flow_id: param("flow").and_then(|id| FlowId::parse(&id)),
             flow: None,
             client: None,
             app,
@@ -79,7 +86,7 @@ impl Page {
 impl Visit {
     async fn recognise(&mut self, session: Option<Secret>) -> Result<(), Fault> {
         if let Some(cookie) = session {
-            self.signed_in = signed_in::by_cookie(&self.app, &cookie).await?;
+            self.signed_in = signed_in::by_cookie(&self.app, &cookie, &self.origin).await?;
         }
         if let Some(id) = &self.flow_id {
             self.flow = flow::find(&self.app, id).await?;
@@ -106,7 +113,13 @@ impl Visit {
     }
 
     pub fn door(&self) -> Door<'_> {
-        Door { origin: &self.origin, session: self.signed_in.as_ref().map(|who| &who.session) }
+        Door {
+            origin: &self.origin,
+            locale: self.locale,
+            browser: Some(self.browser.digest()),
+            session: self.signed_in.as_ref().map(|who| &who.session),
+            flow: self.flow_id.as_ref(),
+        }
     }
 
     pub fn t(&self, id: &'static str) -> String {
@@ -127,6 +140,22 @@ impl Visit {
         self.app.urls.with_query(path, flow.map(|id| ("flow", id.as_str())))
     }
 
+    pub fn url_with(&self, path: &str, pair: (&str, &str)) -> String {
+        self.app
+            .urls
+            .with_query(path, [pair].into_iter().chain(self.flow_id.as_ref().map(|id| ("flow", id.as_str()))))
+    }
+
+    pub fn is_at(&self, path: &str) -> bool {
+        // The account's and the console's first pages are no sections of their own.
+        self.path == path || (path.matches('/').count() > 1 && self.path.starts_with(path))
+    }
+
+    /// A time in UTC, which script turns into the visitor's own.
+    pub fn when(&self, at: impl Borrow<Timestamp>) -> Time {
+        Time { at: *at.borrow() }
+    }
+
     pub fn asset(&self, name: &str) -> String {
         assets::url(&self.app.urls, name)
     }
@@ -139,10 +168,32 @@ impl Visit {
         Redirect::to(&self.url(path)).into_response()
     }
 
+    /// Ends an action at the page that reports it.
+    pub fn done(&self, path: &str, done: Done) -> Response {
+        Redirect::to(&self.url_with(path, ("done", done.into()))).into_response()
+    }
+
+    /// Sends the visitor to sign in, and from there to `target`, or else to their account.
+    pub async fn sign_in_for(&self, target: Option<OwnPage>) -> Reply {
+        let flow = match target {
+            Some(target) => Some(flow::begin(&self.app, Continuation::Page(target), &self.origin).await?),
+            None => None,
+        };
+        Ok(Redirect::to(&self.url_in(flow.as_ref(), path::LOGIN)).into_response())
+    }
+
     pub fn render(&self, template: &impl Template) -> Reply {
         Ok(Html(template.render().map_err(Fault::internal)?).into_response())
     }
 }
+
+#[derive(Template)]
+#[template(path = "parts/time.html")]
+pub struct Time {
+    at: Timestamp,
+}
+
+impl askama::filters::HtmlSafe for Time {}
 
 impl Deref for Page {
     type Target = Visit;

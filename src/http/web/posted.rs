@@ -2,7 +2,6 @@
 
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::StatusCode;
-use axum::http::request::Parts;
 use serde::de::DeserializeOwned;
 
 use super::{Form, Page};
@@ -29,24 +28,6 @@ impl<T: DeserializeOwned> FromRequest<App> for Posted<T> {
         if !own_page || Digest::stored(form.value("csrf")) != page.csrf() {
             return Err(Failure::new(StatusCode::FORBIDDEN, "csrf", "error-csrf"));
         }
-        Ok(Self(decode(&bytes)?, form))
+        Ok(Self(body::decode(&bytes)?, form))
     }
-}
-
-/// A query string.
-pub struct Query<T>(pub T);
-
-impl<T: DeserializeOwned> FromRequestParts<App> for Query<T> {
-    type Rejection = Failure;
-
-    async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self, Failure> {
-        decode(parts.uri.query().unwrap_or_default().as_bytes()).map(Self)
-    }
-}
-
-fn decode<T: DeserializeOwned>(encoded: &[u8]) -> Result<T, Failure> {
-    if percent_encoding::percent_decode(encoded).any(|byte| byte == 0) {
-        return Err(Failure::bad_request("text must not contain NUL"));
-    }
-    serde_html_form::from_bytes(encoded).map_err(Failure::bad_request)
 }

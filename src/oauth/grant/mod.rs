@@ -17,7 +17,7 @@ use crate::store::Tx;
 /// Keeps a grant alive for the tokens about to be issued, and makes a refresh token if the client may have one.
 ///
 /// The client's grant types decide that, not `offline_access`, which many clients never ask for.
-async fn prolong(tx: &Tx, issuer: &Issuer<'_>, grant: &Grant) -> Result<Option<Secret>, Fault> {
+pub(super) async fn prolong(tx: &Tx, issuer: &Issuer<'_>, grant: &Grant) -> Result<Option<Secret>, Fault> {
     let access_until = issuer.now + issuer.lifetimes.access;
     if !issuer.client.settings.allows(GrantType::RefreshToken) {
         return grants::extend(tx, grant, access_until).await.map(|()| None);

@@ -74,7 +74,7 @@ async fn newest(tx: &Tx, issuer: &Issuer<'_>, mut stored: RefreshToken) -> Resul
 /// Scopes that the client may not have are dropped, as at authorization: many clients repeat their first request here.
 fn narrow(grant: &Grant, client: &Client, asked: Option<&ScopeSet>) -> Result<ScopeSet, Rejection> {
     let scope = asked.unwrap_or(&grant.terms.scope).filter(|scope| client.settings.scope.contains(scope));
-    if grant.terms.scope.covers(&scope) {
+    if grant.terms.scope.covers(&scope) && (asked.is_none() || scope != ScopeSet::default()) {
         Ok(scope)
     } else {
         Err(Code::InvalidScope

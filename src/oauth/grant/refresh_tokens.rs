@@ -4,8 +4,7 @@ use doorward_entity::refresh_token::{ActiveModel, Column, Entity, Model};
 use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect, QueryTrait, Set};
 
 use crate::kernel::{Fault, GrantId, Secret, Timestamp};
-use crate::keys::MasterKey;
-use crate::store::{self, BATCH, Conn, Db, Tx};
+use crate::store::{self, BATCH, Conn, Db, MasterKey, Tx};
 
 pub struct RefreshToken {
     hash: String,

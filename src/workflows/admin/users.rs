@@ -2,14 +2,13 @@
 
 use serde_json::{Map, Value};
 
-use crate::accounts::{Editor, NewPassword, User, Username, names, users};
+use crate::accounts::{Editor, NewPassword, User, Username, names};
 use crate::app::App;
-use crate::audit::{Action, Event, Origin};
 use crate::i18n::FieldErrors;
 use crate::kernel::Secret;
-use crate::rbac::{Permit, RbacError, Role, assignments, can, roles};
-use crate::store::{Lock, Tx};
-use crate::workflows::Error;
+use crate::rbac::{Permit, can};
+use crate::store::Lock;
+use crate::workflows::{Error, enrolment};
 
 /// An account as it was asked for.
 #[derive(Default)]
@@ -30,7 +29,7 @@ impl NewUser {
         user.email =
             names::given(self.email.as_deref()).and_then(|email| errors.take("email", names::email(email)));
         user.email_verified = self.email_verified && user.email.is_some();
-        user.profile.apply(&self.profile, Editor::Admin, &mut errors);
+        user.profile.apply(&self.profile, Editor::Admin, &app.settings.profile, &mut errors);
         let policy = &app.settings.auth.password;
         let password =
             self.password.and_then(|password| errors.take("password", NewPassword::check(&password, policy)));
@@ -51,32 +50,9 @@ pub async fn create(
 ) -> Result<User, Error> {
     let user = new.prepare(app).await?;
     let tx = app.db.begin_with(Lock::Roles).await?;
-    let roles = with_defaults(&tx, roles).await?;
+    let roles = enrolment::roles_with(&tx, roles).await?;
     roles.iter().try_for_each(|role| permit.may_grant(role))?;
-    enrol(&tx, &user, &roles, &permit.origin).await?;
+    enrolment::enrol(&tx, &user, &roles, &permit.origin).await?;
     tx.commit().await?;
     Ok(user)
-}
-
-pub(in crate::workflows) async fn with_defaults(tx: &Tx, names: &[String]) -> Result<Vec<Role>, RbacError> {
-    let mut all = roles::defaults(tx).await?;
-    for name in names {
-        all.push(roles::find(tx, name).await?.ok_or_else(|| RbacError::UnknownRole(name.clone()))?);
-    }
-    Ok(all)
-}
-
-/// Stores a new account with its roles. The transaction must hold [`Lock::Roles`].
-pub(in crate::workflows) async fn enrol(
-    tx: &Tx,
-    user: &User,
-    roles: &[Role],
-    origin: &Origin,
-) -> Result<(), Error> {
-    users::insert(tx, user).await?;
-    Event::new(Action::UserCreate, user.id).changes(&Value::Null, &user.audited()).record(tx, origin).await?;
-    for role in roles {
-        assignments::assign(tx, user.id, role, origin).await?;
-    }
-    Ok(())
 }

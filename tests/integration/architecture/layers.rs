@@ -118,3 +118,14 @@ fn only_the_gate_starts_a_session() {
         ["workflows/gate.rs"]
     );
 }
+
+/// The OpenAPI router's `route` and `nest_service` add what the document would not list.
+#[test]
+fn no_api_route_goes_past_the_openapi_document() {
+    for (path, source) in files("src/http/api") {
+        let undocumented = source.matches(".route(").count() + source.matches("_service(").count();
+        let own_pages =
+            source.matches(".route(path::OPENAPI").count() + source.matches(".route(path::API_DOCS").count();
+        assert_eq!(undocumented, own_pages, "{}", path.display());
+    }
+}

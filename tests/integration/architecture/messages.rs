@@ -52,10 +52,25 @@ fn every_message_that_is_used_exists() {
         let (before, literal) = (&sources[..at], sources[at + 1..].split('"').next().unwrap());
         let looked_up = [".t(", ".t1(", "Message::new("].iter().any(|call| before.ends_with(call));
         let id_like = !before.ends_with('=') && literal.chars().all(|c| c.is_ascii_lowercase() || c == '-');
-        let related = id_like && literal.split_once('-').is_some_and(|(family, _)| families.contains(family));
+        let related = id_like
+            && !before.ends_with("PURPOSE: &str = ")
+            && literal.split_once('-').is_some_and(|(family, _)| families.contains(family));
         if (looked_up || related) && !known.contains_key(literal) {
             missing.insert(literal);
         }
     }
     assert_eq!(missing, BTreeSet::new());
+}
+
+#[test]
+fn every_language_has_every_message_with_the_same_variables() {
+    let english = english();
+    let catalogues = files("templates/messages");
+    assert_eq!(catalogues.len(), 4);
+    for (path, catalogue) in &catalogues {
+        let (ours, theirs) = (entries(&english), entries(catalogue));
+        let differing: Vec<_> =
+            ours.keys().chain(theirs.keys()).filter(|id| ours.get(*id) != theirs.get(*id)).collect();
+        assert!(differing.is_empty(), "{}: {differing:?}", path.display());
+    }
 }

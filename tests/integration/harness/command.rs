@@ -88,7 +88,7 @@ impl Process {
     /// The next URL that the server prints.
     pub async fn next_url(&mut self) -> String {
         while let Some(line) = self.stdout.next_line().await.unwrap() {
-            if let Some(at) = line.find("http") {
+            if let Some(at) = line.find("http://") {
                 return line[at..].to_owned();
             }
         }

@@ -59,6 +59,17 @@ impl Answer {
         self.expect(200)
     }
 
+    /// The fields that a 422 names.
+    #[track_caller]
+    pub fn faulty_fields(&self) -> Vec<String> {
+        self.expect(422)["details"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|detail| detail["field"].as_str().unwrap().to_owned())
+            .collect()
+    }
+
     /// Checks the error, and that it was refused for the reason that the test is about.
     #[track_caller]
     pub fn refused(&self, status: u16, error: &str, because: &str) {

@@ -1,9 +1,11 @@
 //! A server for each test, and the browser, application and command line to use it with.
 
+mod api;
 mod application;
 mod browser;
 mod command;
 mod http;
+mod mail;
 mod stores;
 
 use std::path::{Path, PathBuf};
@@ -13,10 +15,12 @@ use doorward::{Clock, Config, Server};
 use serde_json::Value;
 use tokio::net::TcpListener;
 
+pub use self::api::Api;
 pub use self::application::{Application, SECRET, Tokens, VERIFIER};
 pub use self::browser::{Browser, Landing};
 pub use self::command::{Process, doorward};
 pub use self::http::{Answer, Send, claims, header};
+pub use self::mail::Mail;
 pub use self::stores::Stores;
 
 pub const PASSWORD: &str = "plum-harbor-violin-42";

@@ -47,7 +47,7 @@ async fn a_redirect_uri_removed_meanwhile_is_not_redirected_to() {
     let page = app.browser().get(&app.client("wiki").authorize_url(&[])).await;
     app.configure("clients.wiki.redirect_uris = ['https://new.example/cb']");
     app.restart().await;
-    page.sign_in("ada").await.has_status(200).shows("This sign-in is over");
+    page.sign_in("ada").await.has_status(200).shows("Carry on in the application");
 }
 
 #[tokio::test]

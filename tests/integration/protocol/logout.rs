@@ -83,3 +83,14 @@ async fn one_logout_reaches_applications_from_before_a_forced_sign_in() {
     browser.get(&app.url("/logout")).await.press("Sign out", &[]).await;
     wiki.userinfo(&earlier.access).await.refused(401, "invalid_token", "revoked");
 }
+
+#[tokio::test]
+async fn a_leaked_hint_signs_nobody_out_unasked() {
+    let (app, ada) = TestApp::with_ada("").await;
+    app.add_user("bob", &[]).await;
+    let wiki = app.client("wiki");
+    let url = wiki.url("logout", &[("id_token_hint", &wiki.log_in(&ada, &[]).await.id), BYE]);
+    app.browser().get(&url).await.shows("Sign out?");
+    app.signed_in("bob").await.get(&url).await.press("Sign out", &[]).await;
+    assert!(is_signed_in(&app, &ada).await);
+}

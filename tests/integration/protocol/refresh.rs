@@ -80,7 +80,9 @@ async fn a_refresh_can_narrow_the_scope_but_not_widen_it() {
         wiki.call("token", &[("grant_type", "refresh_token"), ("refresh_token", &token), ("scope", scope)])
             .await
     };
-    asking("openid phone").await.refused(400, "invalid_scope", "cannot add");
+    for scope in ["openid phone", "nosuch"] {
+        asking(scope).await.refused(400, "invalid_scope", "cannot add");
+    }
     let narrow = Tokens::from(asking("openid nosuch").await.ok());
     assert_eq!((narrow.scope.as_str(), claims(&narrow.access).get("email")), ("openid", None));
     assert_eq!(refreshed(&wiki, &narrow.refresh).await.scope, "openid profile email");

@@ -1,6 +1,7 @@
 use futures_util::future::join_all;
+use serde_json::json;
 
-use crate::harness::{Landing, TestApp};
+use crate::harness::{Landing, PASSWORD, TestApp};
 
 const BEHIND_PROXY: &str = "server.trusted_proxies = ['127.0.0.0/8']";
 
@@ -20,7 +21,8 @@ async fn five_failures_stop_that_address_for_a_minute_whether_or_not_the_account
         let refused = page.sign_in(name).await;
         assert_ne!(refused.has_status(429).shows("Try again in a minute").answer.header("retry-after"), "");
     }
-    page.sign_in("ADA@example.com").await.has_status(429);
+    // The account is closed under its other name too, without showing that the two belong together.
+    page.sign_in("ADA@example.com").await.has_status(401);
     login_page(&app, "192.0.2.2").await.sign_in("ada").await.has_status(200);
     app.advance("1m");
     page.sign_in("ada").await.has_status(200);
@@ -52,5 +54,35 @@ async fn one_address_cannot_spray_many_accounts_by_claiming_to_be_others() {
     let app = TestApp::with("auth.rate_limit.failures_per_ip = '3/1m'").await;
     for (n, status) in [401, 401, 401, 429].into_iter().enumerate() {
         login_page(&app, &format!("192.0.2.{n}")).await.sign_in(&format!("user{n}")).await.has_status(status);
+    }
+}
+
+#[tokio::test]
+async fn guesses_from_everywhere_lock_passwords_for_longer_each_time_but_not_the_owner_out() {
+    let app = TestApp::with(BEHIND_PROXY).await;
+    app.add_user("ada", &[]).await;
+    let own_browser = app.signed_in("ada").await;
+    let from = |n: usize| app.api().with_header("x-forwarded-for", &format!("192.0.2.{n}"));
+    let guesses = join_all((0..30).map(async |n| from(n).login("ada", "wrong").await.status)).await;
+    assert_eq!(guesses.iter().filter(|status| **status == 401).count(), 10);
+    from(50).login("ada", PASSWORD).await.refused(429, "rate_limited", "");
+    from(50).login("ada@example.com", PASSWORD).await.expect(401);
+
+    app.advance("1m");
+    from(51).login("ada", "wrong").await.expect(401);
+    app.advance("1m");
+    from(52).login("ada", PASSWORD).await.expect(429);
+    own_browser
+        .get(&app.client("wiki").authorize_url(&[("prompt", "login")]))
+        .await
+        .sign_in("ada")
+        .await
+        .code();
+    app.api().post("/auth/magic-link/request", json!({"email": "ada@example.com"})).await.ok();
+    app.api().post("/auth/magic-link/consume", json!({"token": app.mail().await.token()})).await.ok();
+
+    app.advance("1m");
+    for n in [53, 54] {
+        from(n).login("ada", PASSWORD).await.ok();
     }
 }

@@ -2,4 +2,6 @@
 
 mod first_admin;
 mod limits;
+mod magic_link;
 mod password;
+mod secrecy;

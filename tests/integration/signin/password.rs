@@ -86,3 +86,13 @@ async fn pages_cannot_be_framed_cached_or_made_to_run_foreign_script() {
         ["no-store", "nosniff"]
     );
 }
+
+#[tokio::test]
+async fn a_browser_that_uses_another_name_for_loopback_is_sent_to_the_issuers() {
+    let app = TestApp::start().await;
+    let url = app.url("/login?x=1").replace("localhost", "127.0.0.1");
+    assert_eq!(
+        app.browser().with_header("sec-fetch-mode", "navigate").get(&url).await.url,
+        app.url("/login?x=1")
+    );
+}

@@ -2,6 +2,7 @@
 
 const field = (page, name) => page.locator(`input[name="${name}"]`);
 const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
+const follow = (page, name) => page.getByRole("link", { name, exact: true }).click();
 
 export const signInPage = {
   shown: (page) => field(page, "password").waitFor(),
@@ -31,6 +32,38 @@ export const formPostPage = {
 
 export const logoutPage = {
   confirm: (page) => press(page, "Sign out"),
+};
+
+/** Each starts on the sign-in page, and ends signed in. */
+export const mailPages = {
+  async magicLink(page, smtp, { email }) {
+    await field(page, "email").fill(email);
+    await press(page, "Email me a link");
+    await page.goto((await smtp.nextMail()).link);
+    await press(page, "Continue");
+  },
+  async typedCode(page, smtp, { email }) {
+    await field(page, "email").fill(email);
+    await press(page, "Email me a link");
+    await field(page, "code").fill((await smtp.nextMail()).text.match(/^\d{6}$/m)[0]);
+    await press(page, "Continue");
+  },
+  async signUp(page, smtp, { email, password }) {
+    await follow(page, "Create an account");
+    await field(page, "email").fill(email);
+    await field(page, "password").fill(password);
+    await press(page, "Create account");
+    await page.goto((await smtp.nextMail()).link);
+    await press(page, "Confirm email");
+  },
+  async forgottenPassword(page, smtp, { email, password }) {
+    await follow(page, "Forgot password?");
+    await field(page, "email").fill(email);
+    await press(page, "Send link");
+    await page.goto((await smtp.nextMail()).link);
+    await field(page, "new_password").fill(password);
+    await press(page, "Save and continue");
+  },
 };
 
 export const webappPage = {

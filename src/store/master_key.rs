@@ -7,9 +7,9 @@ use aws_lc_rs::aead::{AES_256_GCM, Aad, NONCE_LEN, Nonce, RandomizedNonceKey};
 use aws_lc_rs::hmac;
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
 
+use super::{Db, Lock, meta, private_dir};
 use crate::config::KeysConfig;
 use crate::kernel::{Digest, Fault, base64url};
-use crate::store::{Db, Lock, meta, private_dir};
 
 const FORMAT: &str = "v1";
 const ID_IN_DATABASE: &str = "master_key_id";

@@ -1,0 +1,65 @@
+//! The profile page.
+
+use askama::Template;
+use serde_json::Map;
+
+use super::Owner;
+use crate::http::web::{Done, Form, Page, Posted, Reply};
+use crate::i18n::Locale;
+use crate::rbac::{Role, roles};
+use crate::urls::path;
+use crate::workflows::account::profile;
+use crate::workflows::signed_in::SignedIn;
+
+#[derive(Template)]
+#[template(path = "account/profile.html")]
+struct ProfilePage<'a> {
+    page: &'a Page,
+    form: &'a Form,
+    who: &'a SignedIn,
+    roles: &'a [Role],
+}
+
+impl ProfilePage<'_> {
+    /// A locale with a region, set through the API, stays on offer so that saving the form does not lose it.
+    fn languages(&self) -> Vec<(String, String)> {
+        let spoken =
+            Locale::all().map(|locale| (locale.tag().to_owned(), locale.word(&"language-name".into())));
+        let own = self
+            .who
+            .user
+            .profile
+            .text("locale")
+            .filter(|tag| Locale::all().all(|locale| locale.tag() != *tag));
+        let own = own.map(|tag| (tag.to_owned(), tag.to_owned()));
+        [(String::new(), self.page.t("language-automatic"))].into_iter().chain(spoken).chain(own).collect()
+    }
+}
+
+pub async fn show(Owner(page, who): Owner) -> Reply {
+    let values = who.user.profile.fields().iter().filter_map(|(name, value)| Some((name, value.as_str()?)));
+    let roles = roles::of_user(&page.app.db, who.user.id).await?;
+    page.render(&ProfilePage {
+        page: &page,
+        form: &Form::new(&page).filled(values),
+        who: &who,
+        roles: &roles,
+    })
+}
+
+pub async fn save(Owner(page, who): Owner, Posted(fields, form): Posted<Vec<(String, String)>>) -> Reply {
+    let changes: Map<_, _> = fields
+        .into_iter()
+        .filter(|(name, _)| name != "csrf")
+        .map(|(name, value)| (name, value.into()))
+        .collect();
+    match profile::update(&page.app, &who, &changes, None, &page.door()).await {
+        Ok(_) => Ok(page.done(path::ACCOUNT, Done::Saved)),
+        Err(error) => {
+            let roles = roles::of_user(&page.app.db, who.user.id).await?;
+            form.again(error, |form| {
+                page.render(&ProfilePage { page: &page, form, who: &who, roles: &roles })
+            })
+        }
+    }
+}

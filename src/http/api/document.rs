@@ -1,0 +1,63 @@
+//! The OpenAPI document: what the routes say of themselves, and what holds for all of them.
+
+use std::borrow::Cow;
+
+use serde_json::{Value, json};
+use utoipa::openapi::schema::{ObjectBuilder, Schema, SchemaFormat, Type};
+use utoipa::openapi::{OpenApi as Document, RefOr};
+use utoipa::{OpenApi, PartialSchema, ToSchema};
+
+use super::error::ErrorBody;
+use crate::kernel::{Secret, Timestamp};
+use crate::urls::{Urls, path};
+
+#[derive(OpenApi)]
+#[openapi(
+    info(
+        title = "Doorward JSON API",
+        description = "For first-party applications and automation. Other applications use OpenID Connect."
+    ),
+    components(schemas(ErrorBody))
+)]
+struct Base;
+
+pub fn build(urls: &Urls) -> Value {
+    let mut document: Document = Base::openapi();
+    document.merge(super::routes().into_openapi());
+    let mut json = json!(document);
+    json["servers"] = json!([{"url": urls.to(path::API)}]);
+    json["components"]["securitySchemes"] = json!({"bearer": {"type": "http", "scheme": "bearer"}});
+
+    for (path, item) in json["paths"].as_object_mut().into_iter().flatten() {
+        for (method, operation) in item.as_object_mut().into_iter().flatten() {
+            // Named for the route, since two routes may share a handler.
+            let words = path.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+            operation["operationId"] =
+                json!([method.as_str()].into_iter().chain(words).collect::<Vec<_>>().join("_"));
+            operation["responses"]["default"] = json!({
+                "description": "A failure",
+                "content": {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}},
+            });
+        }
+    }
+    json
+}
+
+/// Describes values that travel as strings.
+macro_rules! text_schemas {
+    ($($name:ident as $format:literal),*) => {$(
+        impl PartialSchema for $name {
+            fn schema() -> RefOr<Schema> {
+                ObjectBuilder::new().schema_type(Type::String).format(Some(SchemaFormat::Custom($format.to_owned()))).into()
+            }
+        }
+
+        impl ToSchema for $name {
+            fn name() -> Cow<'static, str> {
+                stringify!($name).into()
+            }
+        }
+    )*};
+}
+
+text_schemas!(Secret as "password", Timestamp as "date-time");

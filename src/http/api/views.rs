@@ -1,0 +1,169 @@
+//! The objects that the API answers with.
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::caller::Call;
+use super::extract::Json;
+use crate::accounts::User;
+use crate::app::App;
+use crate::kernel::{Fault, Pagination, SessionId, Timestamp};
+use crate::oauth::token::Tokens;
+use crate::rbac::{Role, roles};
+use crate::sessions::Session;
+
+/// Beside these fields stand the configured extra ones, and any other standard OpenID claims that are set.
+#[derive(Serialize, ToSchema)]
+#[schema(as = User)]
+pub struct UserView {
+    id: Uuid,
+    /// What applications know this user by.
+    sub: String,
+    username: Option<String>,
+    email: Option<String>,
+    email_verified: bool,
+    first_name: Option<String>,
+    last_name: Option<String>,
+    description: Option<String>,
+    /// `active`, `inactive` or `suspended`.
+    status: String,
+    roles: Vec<String>,
+    /// Holds at least one `doorward.*` permission.
+    is_admin: bool,
+    allow_password_reset: bool,
+    has_api_key: bool,
+    created_at: Timestamp,
+    updated_at: Timestamp,
+    last_login_at: Option<Timestamp>,
+    #[serde(flatten)]
+    #[schema(value_type = std::collections::HashMap<String, Value>)]
+    more: Map<String, Value>,
+}
+
+impl UserView {
+    /// What a caller may send back unchanged with an update, though they cannot set it that way.
+    pub const READ_ONLY: [&str; 8] = [
+        "id",
+        "sub",
+        "is_admin",
+        "allow_password_reset",
+        "has_api_key",
+        "created_at",
+        "updated_at",
+        "last_login_at",
+    ];
+
+    pub async fn of(app: &App, user: User) -> Result<Self, Fault> {
+        let roles = roles::of_user(&app.db, user.id).await?;
+        Ok(Self::new(app, user, &roles))
+    }
+
+    pub fn new(app: &App, user: User, roles: &[Role]) -> Self {
+        let mut more = user.profile.fields().clone();
+        let [first_name, last_name, description] = ["first_name", "last_name", "description"]
+            .map(|name| Some(more.shift_remove(name)?.as_str()?.to_owned()));
+        for extra in &app.settings.profile.extra_fields {
+            more.entry(extra).or_insert(Value::Null);
+        }
+        Self {
+            id: user.id.0,
+            allow_password_reset: user.allows_assisted_reset(app.now()),
+            has_api_key: false,
+            sub: user.sub,
+            username: user.username,
+            email: user.email.map(|email| email.to_string()),
+            email_verified: user.email_verified,
+            first_name,
+            last_name,
+            description,
+            status: user.status.to_string(),
+            roles: roles.iter().map(|role| role.code.clone()).collect(),
+            is_admin: roles.iter().any(Role::is_admin),
+            created_at: user.created_at,
+            updated_at: user.updated_at,
+            last_login_at: user.last_login_at,
+            more,
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct SignIn {
+    access_token: String,
+    token_type: &'static str,
+    /// Seconds.
+    expires_in: u64,
+    expires_at: Timestamp,
+    /// Works once; `POST /auth/refresh` answers with the next.
+    refresh_token: String,
+    user: UserView,
+}
+
+impl SignIn {
+    pub async fn of(app: &App, tokens: Tokens, user: User) -> Result<Json<Self>, Fault> {
+        Ok(Json(Self {
+            access_token: tokens.access_token,
+            token_type: tokens.token_type,
+            expires_in: tokens.expires_in,
+            expires_at: Timestamp::from_seconds(
+                app.now().seconds().saturating_add_unsigned(tokens.expires_in),
+            ),
+            refresh_token: tokens.refresh_token.unwrap_or_default(),
+            user: UserView::of(app, user).await?,
+        }))
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = Session)]
+pub struct SessionView {
+    id: Uuid,
+    user_id: Uuid,
+    /// `browser` or `api`.
+    kind: &'static str,
+    /// The session of this very request.
+    current: bool,
+    methods: Vec<&'static str>,
+    ip_address: Option<String>,
+    user_agent: Option<String>,
+    created_at: Timestamp,
+    authenticated_at: Timestamp,
+    expires_at: Timestamp,
+}
+
+impl SessionView {
+    pub fn new(session: Session, current: Option<SessionId>) -> Self {
+        Self {
+            id: session.id.0,
+            user_id: session.user_id.0,
+            kind: if session.cookie.is_some() { "browser" } else { "api" },
+            current: current == Some(session.id),
+            methods: session.methods.amr(),
+            ip_address: session.ip.map(|ip| ip.to_string()),
+            user_agent: session.user_agent,
+            created_at: session.created_at,
+            authenticated_at: session.authenticated_at,
+            expires_at: session.expires_at,
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Sessions {
+    pub sessions: Vec<SessionView>,
+    pub pagination: Pagination,
+}
+
+/// An answer with nothing more to it.
+#[derive(Serialize, ToSchema)]
+pub struct Done {
+    message: String,
+}
+
+impl Done {
+    pub fn saying(call: &Call, message: &'static str) -> Json<Self> {
+        Json(Self { message: call.say(message) })
+    }
+}

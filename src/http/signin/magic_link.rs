@@ -1,0 +1,72 @@
+//! `/magic-link`: asking for the mail, typing its code, and opening its link.
+
+use askama::Template;
+use axum::response::{IntoResponse, Redirect};
+
+use super::mailed::{AskAddress, Fields, rejoin_flow};
+use super::onward;
+use crate::accounts::{links, names};
+use crate::http::web::{Form, Page, Posted, Query, Reply};
+use crate::signin::magic_link::MagicLink;
+use crate::urls::path;
+use crate::workflows::account::magic_link;
+
+const ASK: AskAddress = AskAddress {
+    path: path::MAGIC_LINK,
+    title: "login-title",
+    lead: "magic-lead",
+    button: "action-mail-link",
+};
+
+#[derive(Template)]
+#[template(path = "signin/magic_link.html")]
+struct LinkPage<'a> {
+    page: &'a Page,
+    form: Form,
+    email: &'a str,
+    /// Another browser is waiting for the code, which pressing the button here would spend.
+    asked_elsewhere: bool,
+}
+
+pub async fn show(page: Page, Query(query): Query<Fields>) -> Reply {
+    let Some(token) = &query.token else { return ASK.render(&page, &Form::new(&page)) };
+    let MagicLink { email, asker, .. } = links::peek(&page.app.db, &token.digest()).await?;
+    if let Some(redirect) = rejoin_flow(&page, path::MAGIC_LINK, token, &asker) {
+        return Ok(redirect);
+    }
+    let asked_elsewhere = asker.browser.is_some() && !asker.is(Some(&page.browser.digest()));
+    let form = Form::new(&page).filled([("token", token.expose())]);
+    page.render(&LinkPage { page: &page, form, email: email.as_str(), asked_elsewhere })
+}
+
+pub async fn submit(page: Page, Posted(fields, form): Posted<Fields>) -> Reply {
+    if let Some(token) = &fields.token {
+        return onward(&page, magic_link::redeem(&page.app, &token.digest(), &page.door()).await?).await;
+    }
+    match magic_link::request(&page.app, &fields.email, &page.door()).await {
+        // A page of its own, which survives the reload that a phone does on the way back from its mail app.
+        Ok(email) => {
+            Ok(Redirect::to(&page.url_with(path::MAGIC_CODE, ("email", email.as_str()))).into_response())
+        }
+        Err(error) => form.again(error, |form| ASK.render(&page, form)),
+    }
+}
+
+#[derive(Template)]
+#[template(path = "signin/magic_code.html")]
+struct CodePage<'a> {
+    page: &'a Page,
+    form: &'a Form,
+}
+
+pub async fn show_code(page: Page, Query(query): Query<Fields>) -> Reply {
+    let Ok(email) = names::email(&query.email) else { return Ok(page.redirect(path::MAGIC_LINK)) };
+    page.render(&CodePage { page: &page, form: &Form::new(&page).filled([("email", email.as_str())]) })
+}
+
+pub async fn submit_code(page: Page, Posted(fields, form): Posted<Fields>) -> Reply {
+    match magic_link::redeem_code(&page.app, &fields.email, &fields.code, &page.door()).await {
+        Ok(outcome) => onward(&page, outcome).await,
+        Err(error) => form.again(error, |form| page.render(&CodePage { page: &page, form })),
+    }
+}

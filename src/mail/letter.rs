@@ -1,0 +1,99 @@
+//! Every mail that Doorward sends, and what each one says.
+
+use std::time::Duration;
+
+use crate::i18n::Message;
+use crate::kernel::{Email, Secret};
+use crate::urls::{Urls, path};
+
+/// A URL with a one-time token in it.
+pub struct OneTimeLink {
+    pub url: Secret,
+    pub lifetime: Duration,
+}
+
+#[derive(strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
+pub enum Letter {
+    MagicLink(OneTimeLink, Secret),
+    VerifyEmail(OneTimeLink),
+    ConfirmNewEmail(OneTimeLink),
+    ResetPassword(OneTimeLink),
+    Welcome,
+    PasswordChanged,
+    EmailChanged(Email),
+    SignUpAttempt,
+    Test,
+}
+
+/// The parts that every mail is laid out from. A subject holds no secret, because it is logged.
+pub struct Content {
+    pub kind: &'static str,
+    pub subject: Message,
+    pub body: Message,
+    /// A label and a URL.
+    pub button: Option<(Message, Secret)>,
+    pub code: Option<Secret>,
+    pub small_print: Vec<Message>,
+}
+
+impl Content {
+    fn link(mut self, label: &'static str, link: OneTimeLink) -> Self {
+        let minutes = link.lifetime.as_secs().div_ceil(60);
+        self.small_print.push(match minutes {
+            ..120 => Message::new("mail-link-minutes").counting(minutes),
+            _ => Message::new("mail-link-hours").counting(minutes / 60),
+        });
+        self.button(label, link.url).note("mail-not-asked")
+    }
+
+    fn button(self, label: &'static str, url: impl Into<Secret>) -> Self {
+        Self { button: Some((label.into(), url.into())), ..self }
+    }
+
+    fn note(mut self, message: &'static str) -> Self {
+        self.small_print.push(message.into());
+        self
+    }
+}
+
+impl Letter {
+    pub(super) fn content(self, urls: &Urls) -> Content {
+        let kind = <&str>::from(&self);
+        let says = |subject: &'static str, body: Message| Content {
+            kind,
+            subject: subject.into(),
+            body,
+            button: None,
+            code: None,
+            small_print: Vec::new(),
+        };
+        match self {
+            Self::MagicLink(link, code) => {
+                Content { code: Some(code), ..says("mail-magic-link-subject", "mail-magic-link".into()) }
+                    .link("action-sign-in", link)
+            }
+            Self::VerifyEmail(link) => {
+                says("mail-verify-subject", "mail-verify".into()).link("action-confirm-email", link)
+            }
+            Self::ConfirmNewEmail(link) => {
+                says("mail-new-email-subject", "mail-new-email".into()).link("action-confirm-email", link)
+            }
+            Self::ResetPassword(link) => {
+                says("mail-reset-subject", "mail-reset".into()).link("action-choose-password", link)
+            }
+            Self::Welcome => says("mail-welcome-subject", "mail-welcome".into())
+                .button("action-your-account", urls.to(path::ACCOUNT)),
+            Self::PasswordChanged => says("mail-password-changed-subject", "mail-password-changed".into())
+                .button("action-reset-password", urls.to(path::FORGOT_PASSWORD)),
+            Self::EmailChanged(new) => {
+                says("mail-email-changed-subject", Message::new("mail-email-changed").with("email", new))
+                    .note("mail-not-you")
+            }
+            Self::SignUpAttempt => says("mail-sign-up-attempt-subject", "mail-sign-up-attempt".into())
+                .button("action-sign-in", urls.to(path::LOGIN))
+                .note("mail-not-asked"),
+            Self::Test => says("mail-test-subject", "mail-test".into()),
+        }
+    }
+}

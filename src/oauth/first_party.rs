@@ -1,0 +1,42 @@
+//! Tokens for Doorward's own JSON API. They belong to the reserved client, which no protocol endpoint accepts.
+
+use super::grant::{self, refresh};
+use super::issue::{Authorized, Issuer, Tokens};
+use super::subject::Subject;
+use super::{Code, OAuthError};
+use crate::accounts::User;
+use crate::app::App;
+use crate::audit::Origin;
+use crate::clients::Client;
+use crate::kernel::{Fault, Secret, SessionId};
+use crate::sessions::{self, Grant, grants};
+
+/// Opens the grant of a session that has just passed the gate.
+pub async fn open(app: &App, session: SessionId) -> Result<Tokens, OAuthError> {
+    let client = Client::first_party();
+    let issuer = Issuer::new(app, &client).await?;
+    let tx = app.db.begin().await?;
+    let session = sessions::lock(&tx, session)
+        .await?
+        .ok_or_else(|| Code::InvalidGrant.because("the session has ended"))?;
+    let scope = client.settings.scope.clone();
+    let grant = Grant::new(&session, client.id.clone(), scope.clone(), issuer.now, issuer.now);
+    let subject = Subject::load(&tx, grant.user_id, &client, Code::InvalidGrant).await?;
+    grants::insert(&tx, &grant).await?;
+    let refresh_token = grant::prolong(&tx, &issuer, &grant).await?;
+    tx.commit().await?;
+    Ok(issuer.for_user(&Authorized { grant, subject, scope, nonce: None, refresh_token })?)
+}
+
+/// The session that a refresh token belongs to.
+pub async fn session_of(app: &App, token: &Secret) -> Result<Option<SessionId>, Fault> {
+    let Some(stored) = grant::refresh_tokens::find(&app.db, token).await? else { return Ok(None) };
+    Ok(grants::find(&app.db, stored.grant_id).await?.map(|grant| grant.session_id))
+}
+
+pub async fn refresh(app: &App, token: &Secret, origin: &Origin) -> Result<(Tokens, User), OAuthError> {
+    let client = Client::first_party();
+    let issuer = Issuer::new(app, &client).await?;
+    let authorized = refresh::rotate(&issuer, token, None, origin).await?;
+    Ok((issuer.for_user(&authorized)?, authorized.subject.user))
+}

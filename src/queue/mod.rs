@@ -1,0 +1,117 @@
+//! A durable queue in the database. A job commits with the change that causes it, and runs at least once.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use doorward_entity::job::{ActiveModel, Column, Entity, Model};
+use sea_orm::sea_query::{LockBehavior, LockType};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect, Set};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use tokio::sync::Notify;
+use uuid::Uuid;
+
+use crate::kernel::{Fault, Period};
+use crate::store::{self, Conn, Db, MasterKey, Tx};
+
+/// A job whose worker has not reported for this long is taken to have lost it.
+const LEASE: Period = Period::minutes(5);
+const FIRST_PAUSE: Duration = Duration::from_secs(5);
+const LONGEST_PAUSE: Period = Period::hours(1);
+/// About three days' worth.
+const MOST_ATTEMPTS: i32 = 80;
+/// How long a job that was given up stays, for an admin to retry.
+const KEPT_FOR: Period = Period::days(14);
+
+/// What a job of one kind carries. It is stored as JSON, so a new field needs a default.
+pub trait Task: Serialize + DeserializeOwned {
+    const KIND: &'static str;
+}
+
+#[derive(Clone)]
+pub struct Queue {
+    db: Db,
+    master: Arc<MasterKey>,
+    arrivals: Arc<Notify>,
+}
+
+/// A job that one worker holds.
+pub struct Job {
+    pub id: Uuid,
+    pub kind: String,
+    /// Counted from 1.
+    pub attempt: i32,
+    payload: String,
+}
+
+impl Queue {
+    pub fn new(db: Db, master: Arc<MasterKey>) -> Self {
+        Self { db, master, arrivals: Arc::default() }
+    }
+
+    pub async fn push<T: Task>(&self, tx: &Tx, task: &T) -> Result<(), Fault> {
+        let (id, now) = (Uuid::now_v7(), tx.now().millis());
+        let payload = self.master.seal(&id.to_string(), &serde_json::to_vec(task)?)?;
+        let row =
+            Model { id, kind: T::KIND.to_owned(), payload, attempts: 0, run_at: Some(now), created_at: now };
+        Entity::insert(row.into_active_model()).exec_without_returning(tx).await?;
+        tx.notify_on_commit(&self.arrivals);
+        Ok(())
+    }
+
+    /// Completes when this process has committed a job. Jobs from other processes are found by polling.
+    pub async fn arrival(&self) {
+        self.arrivals.notified().await;
+    }
+
+    /// Takes the job that has been due the longest.
+    pub async fn claim(&self) -> Result<Option<Job>, Fault> {
+        let due =
+            || Entity::find().filter(Column::RunAt.lte(self.db.now().millis())).order_by_asc(Column::RunAt);
+        // An idle queue takes no write lock.
+        if due().one(&self.db).await?.is_none() {
+            return Ok(None);
+        }
+        let tx = self.db.begin().await?;
+        let unclaimed = due().lock_with_behavior(LockType::Update, LockBehavior::SkipLocked);
+        let Some(row) = unclaimed.one(&tx).await? else { return Ok(None) };
+        let job = Job { id: row.id, kind: row.kind, attempt: row.attempts + 1, payload: row.payload };
+        job.schedule(&tx, Some(*LEASE)).await?;
+        tx.commit().await?;
+        Ok(Some(job))
+    }
+
+    pub fn task<T: Task>(&self, job: &Job) -> Result<T, Fault> {
+        Ok(serde_json::from_slice(&self.master.open(&job.id.to_string(), &job.payload)?)?)
+    }
+
+    pub async fn sweep(&self) -> Result<u64, Fault> {
+        store::sweep::<Entity>(&self.db, Column::Id, Column::CreatedAt, self.db.now() - KEPT_FOR).await
+    }
+}
+
+impl Job {
+    pub async fn finish(&self, tx: &Tx) -> Result<(), Fault> {
+        Entity::delete_by_id(self.id).exec(tx).await?;
+        Ok(())
+    }
+
+    /// Tries again after a pause that doubles each time, and says false if the job was given up instead.
+    pub async fn retry(&self, tx: &Tx) -> Result<bool, Fault> {
+        let pause = FIRST_PAUSE.saturating_mul(1 << (self.attempt - 1).clamp(0, 16)).min(*LONGEST_PAUSE);
+        let again = self.attempt < MOST_ATTEMPTS;
+        self.schedule(tx, again.then_some(pause)).await.map(|()| again)
+    }
+
+    pub async fn give_up(&self, tx: &Tx) -> Result<(), Fault> {
+        self.schedule(tx, None).await
+    }
+
+    async fn schedule(&self, tx: &Tx, after: Option<Duration>) -> Result<(), Fault> {
+        let run_at = after.map(|pause| (tx.now() + pause).millis());
+        let change =
+            ActiveModel { attempts: Set(self.attempt), run_at: Set(run_at), ..ActiveModel::default() };
+        Entity::update_many().set(change).filter(Column::Id.eq(self.id)).exec(tx).await?;
+        Ok(())
+    }
+}

@@ -1,0 +1,87 @@
+//! Changing a password that one knows.
+
+use crate::accounts::{NewPassword, PasswordHash, User, Verdict, known_browsers, users};
+use crate::app::App;
+use crate::audit::{Action, Event};
+use crate::i18n::FieldErrors;
+use crate::kernel::{Secret, SessionId};
+use crate::mail::Letter;
+use crate::sessions::Method;
+use crate::signin::{Proof, SignInError, password};
+use crate::store::{Conn, Tx};
+use crate::workflows::Error;
+use crate::workflows::gate::{self, Door, Outcome, Step};
+use crate::workflows::signed_in::SignedIn;
+
+/// Someone who has no password yet shows a recent sign-in instead. Their other sessions end.
+pub async fn change(
+    app: &App,
+    who: &SignedIn,
+    current: &Secret,
+    new: &Secret,
+    door: &Door<'_>,
+) -> Result<(), Error> {
+    password::ensure_enabled(app)?;
+    let new = accept(app, new)?;
+    let proof = if who.user.password.is_some() {
+        if current.expose().is_empty() {
+            return Err(FieldErrors::of("current_password", "invalid-required").into());
+        }
+        password::confirm(app, &who.user, door.attempt(current)).await.map_err(|error| match error {
+            SignInError::WrongCredentials => SignInError::WrongCurrentPassword,
+            other => other,
+        })?
+    } else {
+        who.ensure_recent(app).map(|()| Proof::new(&who.user, Method::Password))?
+    };
+    let hash = app.hasher.hash(new).await?;
+    let tx = app.db.begin().await?;
+    let user =
+        store(app, &tx, gate::lock_proven(&tx, &proof).await?, hash, Some(who.session.id), door).await?;
+    Event::new(Action::PasswordChange, user.id).record(&tx, door.origin).await?;
+    Ok(tx.commit().await?)
+}
+
+/// The change that the gate demanded. It voids the challenge, because that was made against the old password.
+pub async fn change_as_demanded(
+    app: &App,
+    challenge: &Secret,
+    new: &Secret,
+    door: &Door<'_>,
+) -> Result<Outcome, Error> {
+    let (proof, user) = gate::challenged(app, challenge, Step::ChangePassword).await?;
+    let accepted = accept(app, new)?;
+    if let (Verdict::Right { .. }, _) = app.hasher.turn().await?.verify(new, user.password.as_ref()).await? {
+        return Err(FieldErrors::of("new_password", "password-unchanged").into());
+    }
+    let hash = app.hasher.hash(accepted).await?;
+    let tx = app.db.begin().await?;
+    let user = store(app, &tx, gate::lock_proven(&tx, &proof).await?, hash, None, door).await?;
+    Event::new(Action::PasswordChange, user.id).record(&tx, &door.origin.as_user(user.id)).await?;
+    tx.commit().await?;
+    gate::admit(app, Proof::new(&user, proof.methods), door).await
+}
+
+pub(in crate::workflows) fn accept(app: &App, password: &Secret) -> Result<NewPassword, FieldErrors> {
+    NewPassword::check(password, &app.settings.auth.password)
+        .map_err(|why| FieldErrors::of("new_password", why))
+}
+
+/// Gives a locked account its new password, shuts out whoever had the old one, and tells the owner.
+pub(super) async fn store(
+    app: &App,
+    tx: &Tx,
+    mut user: User,
+    hash: PasswordHash,
+    keep: Option<SessionId>,
+    door: &Door<'_>,
+) -> Result<User, Error> {
+    user.set_password(Some(hash), tx.now());
+    users::save(tx, &user).await?;
+    super::shut_out(tx, &user, keep).await?;
+    if let Some(browser) = door.browser.as_ref().filter(|_| keep.is_some()) {
+        known_browsers::remember(tx, user.id, browser).await?;
+    }
+    super::notify(app, tx, &user, door.locale, Letter::PasswordChanged).await?;
+    Ok(user)
+}

@@ -1,0 +1,98 @@
+//! Setting a new password without the old one.
+
+use serde::{Deserialize, Serialize};
+
+use super::address::{self, Prover};
+use super::mail_requests::{self, Wish};
+use super::passwords;
+use crate::accounts::links::{self, Asker, Link};
+use crate::accounts::{AccountError, User, users};
+use crate::app::App;
+use crate::audit::{Action, Event};
+use crate::kernel::{Digest, Email, Fault, Period, Secret, UserId};
+use crate::mail::{Letter, OneTimeLink};
+use crate::signin::password;
+use crate::store::Tx;
+use crate::urls::path;
+use crate::workflows::Error;
+use crate::workflows::gate::Door;
+
+const LIFETIME: Period = Period::hours(1);
+
+#[derive(Serialize, Deserialize)]
+pub struct Reset {
+    pub user: UserId,
+    /// Where the link was mailed, if it was. Using it proves that address.
+    pub email: Option<Email>,
+    pub asker: Asker,
+}
+
+impl Link for Reset {
+    const PURPOSE: &str = "reset-password";
+
+    fn owner(&self) -> Option<UserId> {
+        Some(self.user)
+    }
+}
+
+impl Reset {
+    fn fits(&self, user: &User) -> bool {
+        user.is_active() && self.email.as_ref().is_none_or(|email| user.has_email(email))
+    }
+}
+
+pub async fn request(app: &App, email: &str, door: &Door<'_>) -> Result<Email, Error> {
+    password::ensure_enabled(app)?;
+    let email = mail_requests::parse_address(email)?;
+    mail_requests::submit(app, &email, Wish::Reset, door).await.map(|_| email)
+}
+
+pub(super) async fn letter(app: &App, tx: &Tx, user: &User, asker: Asker) -> Result<Letter, Fault> {
+    let token =
+        links::issue(tx, &Reset { user: user.id, email: user.email.clone(), asker }, *LIFETIME).await?;
+    Ok(Letter::ResetPassword(OneTimeLink {
+        url: app.urls.with_token(path::RESET_PASSWORD, &token),
+        lifetime: *LIFETIME,
+    }))
+}
+
+/// Reads a link without spending it.
+pub async fn inspect(app: &App, token: &Digest) -> Result<(Reset, User), Error> {
+    password::ensure_enabled(app)?;
+    let link: Reset = links::peek(&app.db, token).await?;
+    let user = users::find(&app.db, link.user)
+        .await?
+        .filter(|user| link.fits(user))
+        .ok_or(AccountError::LinkInvalid)?;
+    Ok((link, user))
+}
+
+/// Ends all sessions. A `name`, if one is given, must be that of the link's account.
+pub async fn complete(
+    app: &App,
+    token: &Digest,
+    name: Option<&str>,
+    new: &Secret,
+    door: &Door<'_>,
+) -> Result<User, Error> {
+    let (link, user) = inspect(app, token).await?;
+    if let Some(name) = name
+        && users::find_by_name(&app.db, name).await?.is_none_or(|named| named.id != link.user)
+    {
+        return Err(AccountError::LinkInvalid.into());
+    }
+    let hash = app.hasher.hash(passwords::accept(app, new)?).await?;
+    password::unlock(app, &user).await?;
+
+    let tx = app.db.begin().await?;
+    let mut user =
+        users::lock(&tx, link.user).await?.filter(|user| link.fits(user)).ok_or(AccountError::LinkInvalid)?;
+    links::spend::<Reset>(&tx, token).await?;
+    if link.email.is_some() {
+        user = address::prove(&tx, user, Prover::Anyone, door.origin).await?;
+    }
+    let user = passwords::store(app, &tx, user, hash, None, door).await?;
+    Event::new(Action::PasswordReset, user.id).record(&tx, &door.origin.as_user(user.id)).await?;
+    tx.commit().await?;
+    Ok(user)
+}

@@ -1,0 +1,27 @@
+//! The one way that an account comes to be, whoever asked for it. The transaction must hold [`crate::store::Lock::Roles`].
+
+use serde_json::Value;
+
+use super::Error;
+use crate::accounts::{User, users};
+use crate::audit::{Action, Event, Origin};
+use crate::rbac::{RbacError, Role, assignments, roles};
+use crate::store::Tx;
+
+/// The default roles, and the named ones.
+pub async fn roles_with(tx: &Tx, names: &[String]) -> Result<Vec<Role>, RbacError> {
+    let mut all = roles::defaults(tx).await?;
+    for name in names {
+        all.push(roles::find(tx, name).await?.ok_or_else(|| RbacError::UnknownRole(name.clone()))?);
+    }
+    Ok(all)
+}
+
+pub async fn enrol(tx: &Tx, user: &User, roles: &[Role], origin: &Origin) -> Result<(), Error> {
+    users::insert(tx, user).await?;
+    Event::new(Action::UserCreate, user.id).changes(&Value::Null, &user.audited()).record(tx, origin).await?;
+    for role in roles {
+        assignments::assign(tx, user.id, role, origin).await?;
+    }
+    Ok(())
+}

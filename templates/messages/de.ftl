@@ -1,0 +1,234 @@
+# Machine-translated from en.ftl. Corrections are welcome.
+
+verbatim = { $text }
+language-name = Deutsch
+
+## Buttons and links
+
+action-allow = Erlauben
+action-back-to-application = Zurück zu { $application }
+action-continue = Weiter
+action-deny = Ablehnen
+action-hide = Verbergen
+action-other-account = Anderes Konto verwenden
+action-save-and-continue = Speichern und weiter
+action-show = Anzeigen
+action-sign-in = Anmelden
+action-sign-in-again = Erneut anmelden
+action-sign-out = Abmelden
+action-stay-signed-in = Angemeldet bleiben
+action-try-again = Erneut versuchen
+action-your-account = Zu Ihrem Konto
+action-back-to-sign-in = Zurück zur Anmeldung
+action-choose-password = Passwort festlegen
+action-confirm-email = E-Mail-Adresse bestätigen
+action-create-account = Konto erstellen
+action-end-session = Sitzung beenden
+action-forgot-password = Passwort vergessen?
+action-mail-link = Link per E-Mail senden
+action-reset-password = Passwort zurücksetzen
+action-save = Speichern
+action-save-password = Passwort speichern
+action-send-again = E-Mail erneut senden
+action-send-link = Link senden
+action-sign-in-here = Auf diesem Gerät anmelden
+action-skip = Zum Inhalt springen
+
+## Fields
+
+field-email = E-Mail-Adresse
+field-new-password = Neues Passwort
+field-optional = optional
+field-password = Passwort
+field-username = Benutzername
+field-username-or-email = Benutzername oder E-Mail-Adresse
+password-hint = Mindestens { $count } Zeichen. Gut eignen sich ein paar Wörter ohne Zusammenhang.
+field-code = Code
+field-current-password = Aktuelles Passwort
+field-description = Über Sie
+field-first-name = Vorname
+field-language = Sprache
+field-last-name = Nachname
+field-new-email = Neue E-Mail-Adresse
+language-automatic = Wie im Browser
+
+## What is wrong with a field
+
+client-id-taken = Eine andere Anwendung hat bereits diese ID.
+email-taken = Ein anderes Konto verwendet bereits diese E-Mail-Adresse.
+invalid-address = Geben Sie eine Adresse an, die nur diese Teile enthält: { $parts }.
+invalid-admin-only = Das kann nur ein Administrator festlegen.
+invalid-control-character = Entfernen Sie die Zeilenumbrüche oder Steuerzeichen.
+invalid-date = Geben Sie das Datum als JJJJ-MM-TT oder nur das Jahr an.
+invalid-email = Geben Sie eine E-Mail-Adresse wie name@example.com ein.
+invalid-not-boolean = Der Wert muss true oder false sein.
+invalid-not-text = Der Wert muss Text sein.
+invalid-too-long = Verwenden Sie höchstens { $count } Zeichen.
+invalid-unknown-field = Dieses Feld gibt es nicht.
+invalid-url = Geben Sie eine Webadresse ein, die mit https:// beginnt.
+invalid-username = Verwenden Sie 3 bis 50 Buchstaben, Ziffern, Punkte, Binde- oder Unterstriche.
+invalid-username-uuid = Ein Benutzername darf nicht wie eine Konto-ID aussehen.
+password-too-long = Das ist zu lang. Erlaubt sind höchstens { $count } Byte.
+password-too-short = Verwenden Sie mindestens { $count } Zeichen.
+password-unchanged = Wählen Sie ein anderes Passwort als Ihr aktuelles.
+username-taken = Dieser Benutzername ist bereits vergeben.
+invalid-code = Dieser Code ist falsch oder abgelaufen.
+invalid-domain = Verwenden Sie eine E-Mail-Adresse bei { $domains }.
+invalid-no-name = Geben Sie einen Benutzernamen oder eine E-Mail-Adresse an.
+invalid-required = Dies ist ein Pflichtfeld.
+password-common = Dieses Passwort ist zu verbreitet. Versuchen Sie es mit ein paar Wörtern ohne Zusammenhang.
+password-needs-digit = Fügen Sie eine Ziffer hinzu.
+password-needs-lowercase = Fügen Sie einen Kleinbuchstaben hinzu.
+password-needs-symbol = Fügen Sie ein Sonderzeichen oder ein Leerzeichen hinzu.
+password-needs-uppercase = Fügen Sie einen Großbuchstaben hinzu.
+password-wrong = Das ist nicht Ihr aktuelles Passwort.
+
+## Signing in
+
+login-title = Anmelden
+login-welcome = Willkommen zurück.
+login-for-application = weiter zu { $application }
+change-password-title = Neues Passwort festlegen
+change-password-lead = Sie müssen Ihr Passwort ändern, bevor Sie fortfahren.
+setup-title = Willkommen bei Doorward
+setup-lead = Erstellen Sie das erste Konto. Es kann alles auf diesem Server verwalten.
+setup-submit = Admin-Konto erstellen
+setup-closed-title = Dieser Link funktioniert nicht mehr
+setup-closed = Entweder hat dieser Server bereits einen Administrator oder der Link ist abgelaufen. Solange es keinen Administrator gibt, gibt der Server bei jedem Start einen neuen Link aus.
+flow-over-title = Weiter geht es in der Anwendung
+flow-over = Diese Anmeldung ist bereits abgeschlossen, wurde in einem anderen Browser begonnen oder war zu lange geöffnet.
+form-post-title = Fast geschafft
+form-post-lead = Sie werden zur Anwendung zurückgeleitet.
+login-again = Melden Sie sich erneut an, um zu bestätigen, dass Sie es sind.
+login-new-here = Neu hier?
+login-or-password = oder mit Ihrem Passwort
+magic-lead = Wir senden Ihnen einen Link und einen Code per E-Mail. Sie brauchen kein Passwort.
+magic-as = Weiter als { $email }.
+magic-elsewhere = Dieser Link wurde in einem anderen Browser angefordert. Um dort fortzufahren, geben Sie auf der dortigen Seite den Code aus der E-Mail ein.
+check-mail-title = Prüfen Sie Ihr Postfach
+check-mail-magic = Wenn die Anmeldung mit { $email } hier möglich ist, ist eine E-Mail unterwegs. Öffnen Sie den Link darin oder geben Sie unten den Code ein.
+check-mail-reset = Wenn es ein Konto für { $email } gibt, erhalten Sie gleich einen Link, um ein neues Passwort festzulegen.
+check-mail-verify = Wie es weitergeht, erfahren Sie in einer E-Mail an { $email }. Sobald Ihre Adresse bestätigt ist, können Sie sich anmelden.
+sign-up-title = Konto erstellen
+sign-up-lead = Geben Sie eine E-Mail-Adresse, einen Benutzernamen oder beides an. Nur mit einer Adresse lässt sich das Konto wiederherstellen.
+sign-up-lead-domains = Verwenden Sie Ihre E-Mail-Adresse bei Ihrer Organisation. Ein Benutzername ist optional.
+forgot-title = Passwort vergessen?
+forgot-lead = Wir senden Ihnen per E-Mail einen Link, mit dem Sie ein neues festlegen können.
+reset-lead = Für { $account }. Sie werden dadurch überall sonst abgemeldet.
+resend-lead = Wir senden Ihnen einen neuen Bestätigungslink per E-Mail.
+verify-title = E-Mail-Adresse bestätigen
+verify-lead = Bestätigen Sie, dass { $email } Ihre Adresse ist.
+verify-password-optional = Das Passwort, das Sie für dieses Konto gewählt haben. Falls Sie keines gewählt haben, lassen Sie das Feld leer.
+verify-password-needed = Das Passwort Ihres Kontos. Falls es keines hat, melden Sie sich zuerst an und öffnen Sie dann den Link erneut.
+verify-done = Ihr Konto verwendet jetzt { $email }.
+
+## Consent
+
+consent-title = Weiter zu { $application }?
+consent-lead = Diese Anwendung darf dann:
+scope-openid = Erfahren, wer Sie sind
+scope-profile = Ihren Namen und Ihr Profil sehen
+scope-email = Ihre E-Mail-Adresse sehen
+scope-address = Ihre Postanschrift sehen
+scope-phone = Ihre Telefonnummer sehen
+scope-roles = Ihre Rollen sehen
+scope-permissions = Ihre Berechtigungen sehen
+scope-offline-access = Diesen Zugriff nach Ihrer Abmeldung behalten
+scope-other = „{ $scope }“ in Ihrem Namen verwenden
+
+## Signing out
+
+logout-title = Abmelden?
+logout-lead = Bei Anwendungen, die Sie in diesem Browser geöffnet haben, müssen Sie sich dann erneut anmelden.
+signed-out-title = Sie sind abgemeldet
+signed-out = Sie können dieses Fenster schließen.
+
+## Account
+
+account-roles = Ihre Rollen
+profile-title = Profil
+profile-lead = Was Anwendungen über Sie erfahren können.
+security-title = Sicherheit
+security-lead = Wie Sie sich anmelden.
+security-email-hint = Wir senden einen Link dorthin. Sobald Sie ihn öffnen, wird die Adresse geändert.
+security-no-email = Sie haben noch keine Adresse hinterlegt. Mit einer Adresse können Sie sich per Link anmelden und dieses Konto wiederherstellen.
+security-no-password = Sie haben kein Passwort. Sie können eines als weitere Anmeldemethode hinzufügen.
+security-password = Wenn Sie es ändern, werden Sie überall sonst abgemeldet.
+security-unverified = Nicht bestätigt
+sessions-title = Geräte
+sessions-lead = Hier sind Sie angemeldet. Beenden Sie alle Sitzungen, die Sie nicht kennen.
+sessions-current = Dieses Gerät
+sessions-unknown-device = Unbekanntes Gerät
+
+## Errors
+
+error-title = Das hat nicht geklappt
+error-title-not-found = Seite nicht gefunden
+error-title-ours = Etwas ist schiefgelaufen
+error-account-disabled = Dieses Konto ist deaktiviert. Wenden Sie sich an Ihren Administrator.
+error-application = Die Anwendung hat eine Anfrage gesendet, die wir nicht annehmen können. Der Administrator der Anwendung kann das mit den Angaben unten beheben.
+error-bad-request = Wir konnten diese Anfrage nicht verstehen.
+error-credentials = Benutzername oder Passwort ist falsch.
+error-csrf = Das Formular ist abgelaufen oder Ihr Browser blockiert unsere Cookies. Es wurde nichts geändert.
+error-internal = Der Fehler liegt bei uns und wurde protokolliert.
+error-link-invalid = Dieser Link ist abgelaufen oder wurde bereits verwendet.
+error-method-not-allowed = Diese Adresse kann so nicht verwendet werden.
+error-not-found = Unter dieser Adresse gibt es nichts.
+error-permission = Dafür ist die Berechtigung { $permission } nötig.
+error-rate-limited =
+    Zu viele Versuche. Versuchen Sie es in { $count ->
+        [one] einer Minute
+       *[other] { $count } Minuten
+    } erneut.
+error-role-full = Die Rolle { $role } ist voll belegt. Das Limit liegt bei { $count }.
+error-sign-in-stale = Diese Anmeldung ist abgelaufen. Bitte beginnen Sie von vorn.
+error-too-large = Das ist mehr, als wir in einer Anfrage annehmen können.
+error-unavailable = Das ist gerade nicht möglich. Bitte versuchen Sie es gleich noch einmal.
+error-unknown-role = Die Rolle „{ $role }“ gibt es nicht.
+error-validation = Bitte prüfen Sie Ihre Eingaben.
+error-no-token = Senden Sie ein Zugriffstoken im Authorization-Header.
+error-passwords-off = Passwörter werden hier nicht verwendet. Melden Sie sich auf andere Weise an.
+error-sign-up-closed = Die Registrierung ist geschlossen. Bitten Sie Ihren Administrator um ein Konto.
+error-token-expired = Das Token ist abgelaufen.
+error-token-invalid = Das Token ist hier nicht gültig oder wurde widerrufen.
+error-unknown-user = Diesen Benutzer gibt es nicht.
+error-unverified = Bestätigen Sie zuerst Ihre E-Mail-Adresse über den Link, den wir Ihnen gesendet haben.
+
+## What an action reports
+
+done-check-mail = Wenn diese Adresse hier verwendet werden kann, ist eine E-Mail unterwegs.
+done-confirmation-sent = Im Postfach dieser Adresse finden Sie einen Bestätigungslink.
+done-email-confirmed = Ihre E-Mail-Adresse ist bestätigt
+done-password-changed = Ihr Passwort wurde geändert.
+done-saved = Ihre Änderungen wurden gespeichert.
+done-session-ended = Die Sitzung wurde beendet.
+
+## Mail. $name is what this server is called.
+
+mail-code = Oder geben Sie diesen Code dort ein, wo Sie die Anmeldung angefordert haben. Geben Sie ihn niemals weiter.
+mail-link-minutes =
+    Der Link ist { $count ->
+        [one] eine Minute
+       *[other] { $count } Minuten
+    } gültig und funktioniert nur einmal.
+mail-link-hours = Der Link ist { $count } Stunden gültig und funktioniert nur einmal.
+mail-not-asked = Wenn Sie das nicht angefordert haben, können Sie diese E-Mail ignorieren.
+mail-not-you = Wenn Sie das nicht waren, wenden Sie sich sofort an Ihren Administrator.
+mail-magic-link-subject = Bei { $name } anmelden
+mail-magic-link = Hier ist der Link, den Sie angefordert haben.
+mail-verify-subject = Bestätigen Sie Ihre E-Mail-Adresse für { $name }
+mail-verify = Bestätigen Sie, dass diese Adresse Ihnen gehört, um die Einrichtung Ihres Kontos abzuschließen.
+mail-new-email-subject = Bestätigen Sie Ihre neue E-Mail-Adresse für { $name }
+mail-new-email = Bestätigen Sie, dass Sie diese Adresse für Ihr Konto verwenden möchten.
+mail-reset-subject = Setzen Sie Ihr Passwort für { $name } zurück
+mail-reset = Über diesen Link können Sie ein neues Passwort festlegen.
+mail-welcome-subject = Willkommen bei { $name }
+mail-welcome = Ihr Konto ist bereit. Sie können Ihr Profil und Ihre Anmeldemethoden jederzeit verwalten.
+mail-password-changed-subject = Ihr Passwort für { $name } wurde geändert
+mail-password-changed = Wenn Sie das waren, müssen Sie nichts tun. Andernfalls setzen Sie Ihr Passwort sofort zurück.
+mail-email-changed-subject = Ihre E-Mail-Adresse für { $name } wurde geändert
+mail-email-changed = Ihr Konto verwendet jetzt { $email } statt dieser Adresse.
+mail-sign-up-attempt-subject = Sie haben bereits ein Konto bei { $name }
+mail-sign-up-attempt = Jemand hat versucht, sich mit dieser Adresse zu registrieren. Es wurde nichts geändert. Wenn Sie das waren, melden Sie sich stattdessen an.
+mail-test-subject = Testnachricht von { $name }
+mail-test = Wenn Sie das lesen können, ist der E-Mail-Versand richtig eingerichtet.

@@ -1,0 +1,234 @@
+# Machine-translated from en.ftl. Corrections are welcome.
+
+verbatim = { $text }
+language-name = Español
+
+## Buttons and links
+
+action-allow = Permitir
+action-back-to-application = Volver a { $application }
+action-continue = Continuar
+action-deny = Rechazar
+action-hide = Ocultar
+action-other-account = Usar otra cuenta
+action-save-and-continue = Guardar y continuar
+action-show = Mostrar
+action-sign-in = Iniciar sesión
+action-sign-in-again = Volver a iniciar sesión
+action-sign-out = Cerrar sesión
+action-stay-signed-in = Mantener la sesión abierta
+action-try-again = Reintentar
+action-your-account = Ir a tu cuenta
+action-back-to-sign-in = Volver al inicio de sesión
+action-choose-password = Elegir una contraseña
+action-confirm-email = Confirmar correo
+action-create-account = Crear cuenta
+action-end-session = Finalizar sesión
+action-forgot-password = ¿Olvidaste tu contraseña?
+action-mail-link = Recibir enlace por correo
+action-reset-password = Restablecer contraseña
+action-save = Guardar
+action-save-password = Guardar contraseña
+action-send-again = Reenviar el correo
+action-send-link = Enviar enlace
+action-sign-in-here = Iniciar sesión aquí
+action-skip = Saltar al contenido
+
+## Fields
+
+field-email = Correo electrónico
+field-new-password = Nueva contraseña
+field-optional = opcional
+field-password = Contraseña
+field-username = Nombre de usuario
+field-username-or-email = Usuario o correo electrónico
+password-hint = Al menos { $count } caracteres. Unas palabras sin relación entre sí funcionan bien.
+field-code = Código
+field-current-password = Contraseña actual
+field-description = Sobre ti
+field-first-name = Nombre
+field-language = Idioma
+field-last-name = Apellidos
+field-new-email = Nuevo correo electrónico
+language-automatic = Idioma del navegador
+
+## What is wrong with a field
+
+client-id-taken = Otra aplicación ya usa este ID.
+email-taken = Otra cuenta ya usa este correo.
+invalid-address = Indica una dirección que solo tenga estas partes: { $parts }.
+invalid-admin-only = Solo un administrador puede definir este valor.
+invalid-control-character = Quita los saltos de línea o los caracteres de control.
+invalid-date = Escribe la fecha como AAAA-MM-DD, o solo el año.
+invalid-email = Escribe una dirección de correo como nombre@example.com.
+invalid-not-boolean = El valor debe ser true o false.
+invalid-not-text = El valor debe ser texto.
+invalid-too-long = Usa como máximo { $count } caracteres.
+invalid-unknown-field = Este campo no existe.
+invalid-url = Escribe una dirección web que empiece por https://.
+invalid-username = Usa de 3 a 50 letras, números, puntos, guiones o guiones bajos.
+invalid-username-uuid = El nombre de usuario no puede parecerse a un ID de cuenta.
+password-too-long = Es demasiado larga. El límite es de { $count } bytes.
+password-too-short = Usa al menos { $count } caracteres.
+password-unchanged = Elige una contraseña distinta de la actual.
+username-taken = Ese nombre de usuario ya está en uso.
+invalid-code = El código es incorrecto o ha expirado.
+invalid-domain = Usa una dirección de correo de { $domains }.
+invalid-no-name = Indica un nombre de usuario o un correo electrónico.
+invalid-required = Este campo es obligatorio.
+password-common = Esa contraseña es demasiado común. Prueba con unas palabras sin relación entre sí.
+password-needs-digit = Incluye un número.
+password-needs-lowercase = Incluye una minúscula.
+password-needs-symbol = Incluye un símbolo o un espacio.
+password-needs-uppercase = Incluye una mayúscula.
+password-wrong = Esa no es tu contraseña actual.
+
+## Signing in
+
+login-title = Inicia sesión
+login-welcome = Hola de nuevo.
+login-for-application = para continuar a { $application }
+change-password-title = Elige una nueva contraseña
+change-password-lead = Debes cambiar tu contraseña antes de continuar.
+setup-title = Te damos la bienvenida a Doorward
+setup-lead = Crea la primera cuenta. Podrá administrar todo en este servidor.
+setup-submit = Crear administrador
+setup-closed-title = Este enlace ya no funciona
+setup-closed = Este servidor ya tiene un administrador o el enlace ha expirado. Mientras no haya un administrador, el servidor muestra un enlace nuevo cada vez que se inicia.
+flow-over-title = Continúa en la aplicación
+flow-over = Este inicio de sesión ya terminó, empezó en otro navegador o quedó abierto demasiado tiempo.
+form-post-title = Ya casi está
+form-post-lead = Te estamos llevando de vuelta a la aplicación.
+login-again = Vuelve a iniciar sesión para confirmar que eres tú.
+login-new-here = ¿No tienes cuenta?
+login-or-password = o con tu contraseña
+magic-lead = Te enviaremos un enlace y un código por correo. No necesitas contraseña.
+magic-as = Continúa como { $email }.
+magic-elsewhere = Este enlace se solicitó en otro navegador. Para continuar allí, escribe en esa página el código del correo.
+check-mail-title = Revisa tu correo
+check-mail-magic = Si { $email } puede iniciar sesión aquí, hay un correo en camino. Abre el enlace o escribe el código abajo.
+check-mail-reset = Si hay una cuenta con { $email }, recibirás un enlace para elegir una nueva contraseña.
+check-mail-verify = Recibirás un correo en { $email } con los pasos a seguir. Podrás iniciar sesión cuando confirmes tu dirección.
+sign-up-title = Crea una cuenta
+sign-up-lead = Indica un correo, un nombre de usuario o ambos. Solo con un correo podrás recuperar la cuenta.
+sign-up-lead-domains = Usa tu correo de la organización. El nombre de usuario es opcional.
+forgot-title = ¿Olvidaste tu contraseña?
+forgot-lead = Te enviaremos un enlace por correo para que elijas una nueva.
+reset-lead = Para { $account }. Se cerrarán todas tus demás sesiones.
+resend-lead = Te enviaremos un nuevo enlace de confirmación por correo.
+verify-title = Confirma tu correo
+verify-lead = Confirma que { $email } es tu dirección.
+verify-password-optional = La contraseña que elegiste para esta cuenta. Si no elegiste ninguna, deja el campo vacío.
+verify-password-needed = La contraseña de tu cuenta. Si no tiene, inicia sesión primero y vuelve a abrir el enlace.
+verify-done = Tu cuenta ahora usa { $email }.
+
+## Consent
+
+consent-title = ¿Continuar a { $application }?
+consent-lead = Esta aplicación podrá:
+scope-openid = Saber quién eres
+scope-profile = Ver tu nombre y tu perfil
+scope-email = Ver tu dirección de correo
+scope-address = Ver tu dirección postal
+scope-phone = Ver tu número de teléfono
+scope-roles = Ver tus roles
+scope-permissions = Ver tus permisos
+scope-offline-access = Conservar este acceso después de que cierres sesión
+scope-other = Usar «{ $scope }» en tu nombre
+
+## Signing out
+
+logout-title = ¿Cerrar sesión?
+logout-lead = Las aplicaciones que abriste en este navegador te pedirán que vuelvas a iniciar sesión.
+signed-out-title = Cerraste sesión
+signed-out = Puedes cerrar esta ventana.
+
+## Account
+
+account-roles = Tus roles
+profile-title = Perfil
+profile-lead = Lo que las aplicaciones pueden saber de ti.
+security-title = Seguridad
+security-lead = Cómo inicias sesión.
+security-email-hint = Enviaremos un enlace a esa dirección. El cambio se aplicará cuando lo abras.
+security-no-email = Aún no tienes un correo. Si agregas uno, podrás iniciar sesión con un enlace y recuperar esta cuenta.
+security-no-password = No tienes contraseña. Puedes agregar una como otra forma de acceso.
+security-password = Al cambiarla, se cerrarán todas tus demás sesiones.
+security-unverified = Sin confirmar
+sessions-title = Dispositivos
+sessions-lead = Dónde tienes una sesión abierta. Finaliza las que no reconozcas.
+sessions-current = Este dispositivo
+sessions-unknown-device = Dispositivo desconocido
+
+## Errors
+
+error-title = Eso no funcionó
+error-title-not-found = Aquí no hay nada
+error-title-ours = Algo salió mal
+error-account-disabled = Esta cuenta está desactivada. Pide ayuda a tu administrador.
+error-application = La aplicación envió una solicitud que no podemos aceptar. Su administrador puede corregirla con los detalles de abajo.
+error-bad-request = No pudimos entender la solicitud.
+error-credentials = El usuario o la contraseña son incorrectos.
+error-csrf = El formulario ha expirado o tu navegador bloquea nuestras cookies. No se hizo ningún cambio.
+error-internal = El error es nuestro y quedó registrado.
+error-link-invalid = Este enlace ha expirado o ya se usó.
+error-method-not-allowed = Esta dirección no se puede usar de esa forma.
+error-not-found = No hay nada en esta dirección.
+error-permission = Se necesita el permiso { $permission }.
+error-rate-limited =
+    Demasiados intentos. Vuelve a intentarlo en { $count ->
+        [one] un minuto
+       *[other] { $count } minutos
+    }.
+error-role-full = El rol { $role } está completo. Su límite es de { $count }.
+error-sign-in-stale = Este inicio de sesión ha expirado. Vuelve a empezar.
+error-too-large = Es más de lo que podemos aceptar en una sola solicitud.
+error-unavailable = No podemos hacerlo ahora. Vuelve a intentarlo en un momento.
+error-unknown-role = El rol «{ $role }» no existe.
+error-validation = Hay que revisar algunos campos.
+error-no-token = Envía un token de acceso en el encabezado Authorization.
+error-passwords-off = Aquí no se usan contraseñas. Inicia sesión de otra forma.
+error-sign-up-closed = El registro está cerrado. Pide una cuenta a tu administrador.
+error-token-expired = El token ha expirado.
+error-token-invalid = El token no es válido aquí o fue revocado.
+error-unknown-user = Ese usuario no existe.
+error-unverified = Primero confirma tu correo con el enlace que te enviamos.
+
+## What an action reports
+
+done-check-mail = Si esa dirección se puede usar aquí, hay un correo en camino.
+done-confirmation-sent = Busca el enlace de confirmación en la bandeja de entrada de esa dirección.
+done-email-confirmed = Tu correo está confirmado
+done-password-changed = Se cambió tu contraseña.
+done-saved = Se guardaron tus cambios.
+done-session-ended = Esa sesión ha finalizado.
+
+## Mail. $name is what this server is called.
+
+mail-code = O escribe este código donde pediste iniciar sesión. No lo compartas con nadie.
+mail-link-minutes =
+    El enlace es de un solo uso y es válido durante { $count ->
+        [one] un minuto
+       *[other] { $count } minutos
+    }.
+mail-link-hours = El enlace es de un solo uso y es válido durante { $count } horas.
+mail-not-asked = Si no lo solicitaste, puedes ignorar este correo.
+mail-not-you = Si no fuiste tú, contacta a tu administrador de inmediato.
+mail-magic-link-subject = Inicia sesión en { $name }
+mail-magic-link = Aquí tienes el enlace que pediste.
+mail-verify-subject = Confirma tu correo para { $name }
+mail-verify = Confirma que esta dirección es tuya para terminar de configurar tu cuenta.
+mail-new-email-subject = Confirma tu nuevo correo para { $name }
+mail-new-email = Confirma que quieres usar esta dirección en tu cuenta.
+mail-reset-subject = Restablece tu contraseña de { $name }
+mail-reset = Usa este enlace para elegir una nueva contraseña.
+mail-welcome-subject = Te damos la bienvenida a { $name }
+mail-welcome = Tu cuenta está lista. Puedes administrar tu perfil y tus formas de iniciar sesión cuando quieras.
+mail-password-changed-subject = Se cambió tu contraseña de { $name }
+mail-password-changed = Si fuiste tú, no tienes que hacer nada. Si no, restablece tu contraseña ahora.
+mail-email-changed-subject = Se cambió tu correo en { $name }
+mail-email-changed = Tu cuenta ahora usa { $email } en lugar de esta dirección.
+mail-sign-up-attempt-subject = Ya tienes una cuenta en { $name }
+mail-sign-up-attempt = Alguien intentó registrarse con esta dirección. No hubo ningún cambio. Si fuiste tú, solo tienes que iniciar sesión.
+mail-test-subject = Correo de prueba de { $name }
+mail-test = Si puedes leer esto, el correo está bien configurado.

@@ -1,0 +1,234 @@
+# Machine-translated from en.ftl. Corrections are welcome.
+
+verbatim = { $text }
+language-name = Français
+
+## Buttons and links
+
+action-allow = Autoriser
+action-back-to-application = Retour à { $application }
+action-continue = Continuer
+action-deny = Refuser
+action-hide = Masquer
+action-other-account = Utiliser un autre compte
+action-save-and-continue = Enregistrer et continuer
+action-show = Afficher
+action-sign-in = Se connecter
+action-sign-in-again = Se reconnecter
+action-sign-out = Se déconnecter
+action-stay-signed-in = Garder ma session ouverte
+action-try-again = Réessayer
+action-your-account = Accéder à votre compte
+action-back-to-sign-in = Retour à la connexion
+action-choose-password = Choisir un mot de passe
+action-confirm-email = Confirmer l’adresse
+action-create-account = Créer un compte
+action-end-session = Fermer la session
+action-forgot-password = Mot de passe oublié ?
+action-mail-link = Recevoir un lien par e-mail
+action-reset-password = Réinitialiser le mot de passe
+action-save = Enregistrer
+action-save-password = Enregistrer le mot de passe
+action-send-again = Renvoyer l’e-mail
+action-send-link = Envoyer le lien
+action-sign-in-here = Se connecter sur cet appareil
+action-skip = Aller au contenu
+
+## Fields
+
+field-email = Adresse e-mail
+field-new-password = Nouveau mot de passe
+field-optional = facultatif
+field-password = Mot de passe
+field-username = Nom d’utilisateur
+field-username-or-email = Nom d’utilisateur ou e-mail
+password-hint = Au moins { $count } caractères. Quelques mots sans rapport entre eux font l’affaire.
+field-code = Code
+field-current-password = Mot de passe actuel
+field-description = À propos de vous
+field-first-name = Prénom
+field-language = Langue
+field-last-name = Nom
+field-new-email = Nouvelle adresse e-mail
+language-automatic = Langue du navigateur
+
+## What is wrong with a field
+
+client-id-taken = Une autre application utilise cet identifiant.
+email-taken = Un autre compte utilise cette adresse e-mail.
+invalid-address = Indiquez une adresse avec ces éléments uniquement : { $parts }.
+invalid-admin-only = Seul un administrateur peut définir cette valeur.
+invalid-control-character = Supprimez les sauts de ligne ou les caractères de contrôle.
+invalid-date = Saisissez la date au format AAAA-MM-JJ, ou seulement l’année.
+invalid-email = Saisissez une adresse e-mail, par exemple nom@example.com.
+invalid-not-boolean = La valeur doit être true ou false.
+invalid-not-text = La valeur doit être du texte.
+invalid-too-long = Utilisez au maximum { $count } caractères.
+invalid-unknown-field = Ce champ n’existe pas.
+invalid-url = Saisissez une adresse web commençant par https://.
+invalid-username = Utilisez 3 à 50 lettres, chiffres, points, tirets ou tirets bas.
+invalid-username-uuid = Un nom d’utilisateur ne peut pas ressembler à un identifiant de compte.
+password-too-long = C’est trop long. La limite est de { $count } octets.
+password-too-short = Utilisez au moins { $count } caractères.
+password-unchanged = Choisissez un mot de passe différent de l’actuel.
+username-taken = Ce nom d’utilisateur est déjà pris.
+invalid-code = Ce code est incorrect ou a expiré.
+invalid-domain = Utilisez une adresse e-mail du domaine { $domains }.
+invalid-no-name = Indiquez un nom d’utilisateur ou une adresse e-mail.
+invalid-required = Ce champ est obligatoire.
+password-common = Ce mot de passe est trop courant. Essayez quelques mots sans rapport entre eux.
+password-needs-digit = Ajoutez un chiffre.
+password-needs-lowercase = Ajoutez une minuscule.
+password-needs-symbol = Ajoutez un symbole ou un espace.
+password-needs-uppercase = Ajoutez une majuscule.
+password-wrong = Ce n’est pas votre mot de passe actuel.
+
+## Signing in
+
+login-title = Connexion
+login-welcome = Ravis de vous revoir.
+login-for-application = pour accéder à { $application }
+change-password-title = Choisissez un nouveau mot de passe
+change-password-lead = Vous devez changer de mot de passe avant de continuer.
+setup-title = Bienvenue sur Doorward
+setup-lead = Créez le premier compte. Il pourra tout gérer sur ce serveur.
+setup-submit = Créer le compte admin
+setup-closed-title = Ce lien ne fonctionne plus
+setup-closed = Ce serveur a déjà un administrateur, ou le lien a expiré. Tant qu’il n’a pas d’administrateur, le serveur affiche un nouveau lien à chaque démarrage.
+flow-over-title = Continuez dans l’application
+flow-over = Cette connexion est terminée, a commencé dans un autre navigateur ou est restée en attente trop longtemps.
+form-post-title = Vous y êtes presque
+form-post-lead = Retour à l’application en cours.
+login-again = Reconnectez-vous pour confirmer qu’il s’agit bien de vous.
+login-new-here = Pas encore de compte ?
+login-or-password = ou avec votre mot de passe
+magic-lead = Nous vous enverrons un lien et un code par e-mail. Pas besoin de mot de passe.
+magic-as = Continuez en tant que { $email }.
+magic-elsewhere = Ce lien a été demandé dans un autre navigateur. Pour continuer dans celui-là, saisissez-y le code reçu par e-mail.
+check-mail-title = Consultez vos e-mails
+check-mail-magic = Si l’adresse { $email } permet de se connecter ici, un e-mail est en route. Ouvrez son lien ou saisissez son code ci-dessous.
+check-mail-reset = Si un compte est associé à { $email }, vous allez recevoir un lien pour choisir un nouveau mot de passe.
+check-mail-verify = Un e-mail envoyé à { $email } vous indiquera la marche à suivre. Vous pourrez vous connecter une fois votre adresse confirmée.
+sign-up-title = Créer un compte
+sign-up-lead = Indiquez une adresse e-mail, un nom d’utilisateur ou les deux. Seule une adresse permet de récupérer le compte.
+sign-up-lead-domains = Utilisez votre adresse e-mail au sein de votre organisation. Le nom d’utilisateur est facultatif.
+forgot-title = Mot de passe oublié ?
+forgot-lead = Nous vous enverrons un lien par e-mail pour en choisir un nouveau.
+reset-lead = Pour { $account }. Toutes vos autres sessions seront fermées.
+resend-lead = Nous vous enverrons un nouveau lien de confirmation par e-mail.
+verify-title = Confirmez votre adresse e-mail
+verify-lead = Confirmez que { $email } est bien votre adresse.
+verify-password-optional = Le mot de passe que vous avez choisi pour ce compte. Si vous n’en avez pas choisi, laissez ce champ vide.
+verify-password-needed = Le mot de passe de votre compte. S’il n’en a pas, connectez-vous d’abord, puis rouvrez le lien.
+verify-done = Votre compte utilise désormais { $email }.
+
+## Consent
+
+consent-title = Continuer vers { $application } ?
+consent-lead = Cette application pourra :
+scope-openid = Savoir qui vous êtes
+scope-profile = Voir votre nom et votre profil
+scope-email = Voir votre adresse e-mail
+scope-address = Voir votre adresse postale
+scope-phone = Voir votre numéro de téléphone
+scope-roles = Voir vos rôles
+scope-permissions = Voir vos autorisations
+scope-offline-access = Conserver cet accès après votre déconnexion
+scope-other = Utiliser « { $scope } » en votre nom
+
+## Signing out
+
+logout-title = Se déconnecter ?
+logout-lead = Les applications ouvertes dans ce navigateur vous demanderont de vous reconnecter.
+signed-out-title = Votre session est fermée
+signed-out = Vous pouvez fermer cette fenêtre.
+
+## Account
+
+account-roles = Vos rôles
+profile-title = Profil
+profile-lead = Ce que les applications peuvent savoir de vous.
+security-title = Sécurité
+security-lead = Vos moyens de connexion.
+security-email-hint = Nous y enverrons un lien. L’adresse changera dès que vous l’aurez ouvert.
+security-no-email = Vous n’avez pas encore d’adresse. Ajoutez-en une pour pouvoir vous connecter par lien et récupérer ce compte.
+security-no-password = Vous n’avez pas de mot de passe. Vous pouvez en ajouter un comme autre moyen de connexion.
+security-password = Le modifier ferme toutes vos autres sessions.
+security-unverified = Non confirmée
+sessions-title = Appareils
+sessions-lead = Vos sessions ouvertes. Fermez celles que vous ne reconnaissez pas.
+sessions-current = Cet appareil
+sessions-unknown-device = Appareil inconnu
+
+## Errors
+
+error-title = Cela n’a pas fonctionné
+error-title-not-found = Page introuvable
+error-title-ours = Une erreur est survenue
+error-account-disabled = Ce compte est désactivé. Contactez votre administrateur.
+error-application = L’application a envoyé une requête que nous ne pouvons pas accepter. Son administrateur peut la corriger grâce aux détails ci-dessous.
+error-bad-request = Nous n’avons pas compris cette requête.
+error-credentials = Le nom d’utilisateur ou le mot de passe est incorrect.
+error-csrf = Ce formulaire a expiré, ou votre navigateur bloque nos cookies. Rien n’a été modifié.
+error-internal = L’erreur vient de chez nous et a été enregistrée.
+error-link-invalid = Ce lien a expiré ou a déjà été utilisé.
+error-method-not-allowed = Cette adresse ne peut pas être utilisée ainsi.
+error-not-found = Il n’y a rien à cette adresse.
+error-permission = Cette action nécessite l’autorisation { $permission }.
+error-rate-limited =
+    Trop de tentatives. Réessayez dans { $count ->
+        [one] { $count } minute
+       *[other] { $count } minutes
+    }.
+error-role-full = Le rôle { $role } est complet. Sa limite est de { $count }.
+error-sign-in-stale = Cette connexion a expiré. Veuillez recommencer.
+error-too-large = C’est plus que nous ne pouvons accepter en une seule requête.
+error-unavailable = C’est impossible pour le moment. Veuillez réessayer dans un instant.
+error-unknown-role = Le rôle « { $role } » n’existe pas.
+error-validation = Certains champs sont à vérifier.
+error-no-token = Envoyez un jeton d’accès dans l’en-tête Authorization.
+error-passwords-off = Les mots de passe ne sont pas utilisés ici. Connectez-vous autrement.
+error-sign-up-closed = Les inscriptions sont fermées. Demandez un compte à votre administrateur.
+error-token-expired = Le jeton a expiré.
+error-token-invalid = Le jeton n’est pas valide ici ou a été révoqué.
+error-unknown-user = Cet utilisateur n’existe pas.
+error-unverified = Confirmez d’abord votre adresse e-mail avec le lien que nous vous avons envoyé.
+
+## What an action reports
+
+done-check-mail = Si cette adresse peut être utilisée ici, un e-mail est en route.
+done-confirmation-sent = Consultez la boîte de réception de cette adresse pour y trouver le lien de confirmation.
+done-email-confirmed = Votre adresse e-mail est confirmée
+done-password-changed = Votre mot de passe a été modifié.
+done-saved = Vos modifications ont été enregistrées.
+done-session-ended = Cette session a été fermée.
+
+## Mail. $name is what this server is called.
+
+mail-code = Ou saisissez ce code là où vous avez demandé à vous connecter. Ne le communiquez à personne.
+mail-link-minutes =
+    Ce lien à usage unique est valable { $count ->
+        [one] { $count } minute
+       *[other] { $count } minutes
+    }.
+mail-link-hours = Ce lien à usage unique est valable { $count } heures.
+mail-not-asked = Si vous n’êtes pas à l’origine de cette demande, vous pouvez ignorer cet e-mail.
+mail-not-you = Si ce n’était pas vous, contactez immédiatement votre administrateur.
+mail-magic-link-subject = Connectez-vous à { $name }
+mail-magic-link = Voici le lien que vous avez demandé.
+mail-verify-subject = Confirmez votre adresse e-mail pour { $name }
+mail-verify = Confirmez que cette adresse est bien la vôtre pour finaliser la création de votre compte.
+mail-new-email-subject = Confirmez votre nouvelle adresse e-mail pour { $name }
+mail-new-email = Confirmez que vous souhaitez utiliser cette adresse pour votre compte.
+mail-reset-subject = Réinitialisez votre mot de passe { $name }
+mail-reset = Utilisez ce lien pour choisir un nouveau mot de passe.
+mail-welcome-subject = Bienvenue sur { $name }
+mail-welcome = Votre compte est prêt. Vous pouvez gérer votre profil et vos moyens de connexion à tout moment.
+mail-password-changed-subject = Votre mot de passe { $name } a été modifié
+mail-password-changed = Si c’était vous, vous n’avez rien à faire. Sinon, réinitialisez immédiatement votre mot de passe.
+mail-email-changed-subject = Votre adresse e-mail pour { $name } a été modifiée
+mail-email-changed = Votre compte utilise désormais { $email } à la place de cette adresse.
+mail-sign-up-attempt-subject = Vous avez déjà un compte { $name }
+mail-sign-up-attempt = Quelqu’un a tenté de s’inscrire avec cette adresse. Rien n’a changé. Si c’était vous, connectez-vous plutôt.
+mail-test-subject = E-mail de test envoyé par { $name }
+mail-test = Si vous lisez ce message, l’envoi d’e-mails est bien configuré.

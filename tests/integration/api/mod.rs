@@ -1,0 +1,4 @@
+//! The JSON API as a whole.
+
+mod contract;
+mod tokens;
