@@ -44,7 +44,7 @@ impl App {
         Ok(Self(Arc::new(Services {
             urls: Urls::new(settings.server.issuer()),
             keys: KeyRing::new(db.clone(), kv.clone(), Arc::clone(&master)),
-            throttle: Throttle::new(kv.clone(), clock.clone(), settings.auth.rate_limit.clone()),
+            throttle: Throttle::new(kv.clone(), clock.clone(), &settings),
             hasher: Hasher::default(),
             mailer: Mailer::new(&settings, queue.clone())?,
             queue,

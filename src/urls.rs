@@ -20,6 +20,7 @@ pub mod path {
     pub const CONTINUE: &str = "/continue";
     pub const LOGOUT: &str = "/logout";
     pub const SETUP: &str = "/setup";
+    pub const RECOVER: &str = "/recover";
     pub const ACCOUNT: &str = "/account";
     pub const SIGN_UP: &str = "/signup";
     pub const MAGIC_LINK: &str = "/magic-link";

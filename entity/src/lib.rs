@@ -15,6 +15,7 @@ pub mod link;
 pub mod meta;
 pub mod permission;
 pub mod refresh_token;
+pub mod resource;
 pub mod revoked_token;
 pub mod role;
 pub mod session;

@@ -30,6 +30,9 @@ pub struct Model {
     pub last_login_at: Option<i64>,
     /// Until when a reset link that an admin handed over works.
     pub assisted_reset_until: Option<i64>,
+    /// The full name and the last name, folded for searching.
+    pub name_key: Option<String>,
+    pub last_name_key: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

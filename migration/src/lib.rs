@@ -4,6 +4,7 @@
 
 mod m0001_provider;
 mod m0002_accounts;
+mod m0003_administration;
 mod schema;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -14,6 +15,10 @@ pub struct Migrator;
 
 impl MigratorTrait for Migrator {
     fn migrations() -> Vec<Box<dyn MigrationTrait>> {
-        vec![Box::new(m0001_provider::Migration), Box::new(m0002_accounts::Migration)]
+        vec![
+            Box::new(m0001_provider::Migration),
+            Box::new(m0002_accounts::Migration),
+            Box::new(m0003_administration::Migration),
+        ]
     }
 }

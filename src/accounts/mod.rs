@@ -6,6 +6,7 @@ pub mod links;
 pub mod names;
 mod password;
 mod profile;
+pub mod search;
 mod user;
 pub mod users;
 
@@ -13,7 +14,7 @@ pub use self::hasher::{Hasher, PasswordHash, Verdict};
 pub use self::names::Username;
 pub use self::password::NewPassword;
 pub use self::profile::{Editor, Profile};
-pub use self::user::User;
+pub use self::user::{Status, User};
 use crate::i18n::FieldErrors;
 use crate::kernel::Fault;
 

@@ -9,7 +9,18 @@ use crate::i18n::Locale;
 use crate::kernel::{Email, Fault, Timestamp, UserId, text};
 use crate::store::parsed;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display, strum::EnumString)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    strum::Display,
+    strum::EnumString,
+    utoipa::ToSchema,
+)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
 pub enum Status {
@@ -153,6 +164,8 @@ impl User {
             updated_at: self.updated_at.millis(),
             last_login_at: self.last_login_at.map(Timestamp::millis),
             assisted_reset_until: self.assisted_reset_until.map(Timestamp::millis),
+            name_key: self.profile.full_name().as_deref().map(text::fold),
+            last_name_key: self.profile.text("last_name").map(text::fold),
         })
     }
 }

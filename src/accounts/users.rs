@@ -27,6 +27,14 @@ pub async fn find_by_name(conn: &impl Conn, name: &str) -> Result<Option<User>, 
     one(conn, Entity::find().filter(Column::UsernameKey.eq(&key).or(Column::EmailKey.eq(&key)))).await
 }
 
+/// No username looks like an id, so there is no doubt which is meant.
+pub async fn find_by_id_or_name(conn: &impl Conn, name: &str) -> Result<Option<User>, Fault> {
+    match name.trim().parse() {
+        Ok(id) => find(conn, UserId(id)).await,
+        Err(_) => find_by_name(conn, name).await,
+    }
+}
+
 pub async fn find_by_email(conn: &impl Conn, email: &Email) -> Result<Option<User>, Fault> {
     one(conn, Entity::find().filter(Column::EmailKey.eq(email.key()))).await
 }
@@ -54,6 +62,12 @@ pub async fn insert(tx: &Tx, user: &User) -> Result<(), AccountError> {
 /// Writes back an account that was read with [`lock`].
 pub async fn save(tx: &Tx, user: &User) -> Result<(), AccountError> {
     Entity::update(user.to_row()?.into_active_model().reset_all()).exec(tx).await.map(drop).map_err(clash)
+}
+
+/// Everything that refers to the account goes with it, except the audit log.
+pub async fn delete(tx: &Tx, user: &User) -> Result<(), Fault> {
+    Entity::delete_by_id(user.id.0).exec(tx).await?;
+    Ok(())
 }
 
 /// Stores another hash of the same password, unless the password has been changed since `user` was read.

@@ -21,6 +21,14 @@ actions! {
     "user" {
         UserCreate = "user.create",
         UserUpdate = "user.update",
+        UserSuspend = "user.suspend",
+        UserActivate = "user.activate",
+        UserDelete = "user.delete",
+        UserPurge = "user.purge",
+        UserRecover = "user.recover",
+        PasswordSet = "password.set",
+        ResetAllow = "password.allow_reset",
+        SessionEnd = "session.end",
         EmailVerify = "email.verify",
         EmailChange = "email.change",
         PasswordReset = "password.reset",
@@ -29,6 +37,7 @@ actions! {
         Logout = "auth.logout",
         PasswordChange = "password.change",
         RoleAssign = "role.assign",
+        RoleRemove = "role.remove",
         ConsentGrant = "consent.grant",
         CodeReuse = "token.code_reuse",
         RefreshReuse = "token.refresh_reuse",
@@ -42,5 +51,31 @@ actions! {
     "key" {
         KeyRotate = "key.rotate",
         KeySchedule = "key.schedule",
+        KeyRevoke = "key.revoke",
+        KeyImport = "key.import",
+        KeyRekey = "key.rekey",
+    }
+    "role" {
+        RoleCreate = "role.create",
+        RoleUpdate = "role.update",
+        RoleDelete = "role.delete",
+    }
+    "permission" {
+        PermissionCreate = "permission.create",
+        PermissionUpdate = "permission.update",
+        PermissionDelete = "permission.delete",
+    }
+    "resource" {
+        ResourceCreate = "resource.create",
+        ResourceUpdate = "resource.update",
+        ResourceDelete = "resource.delete",
+    }
+    "mail" {
+        MailRetry = "mail.retry",
+    }
+    "server" {
+        AdminKeyUse = "admin_key.use",
+        AdminKeyFailed = "admin_key.failed",
+        AuditSuppress = "audit.suppress",
     }
 }

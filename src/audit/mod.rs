@@ -1,6 +1,7 @@
 //! The audit log. A row is written in the transaction of the change that it describes.
 
 mod action;
+mod query;
 
 use std::net::IpAddr;
 
@@ -10,6 +11,7 @@ use serde_json::Value;
 use uuid::Uuid;
 
 pub use self::action::Action;
+pub use self::query::{Entry, Filter, list, sweep};
 use crate::kernel::{Fault, UserId};
 use crate::store::{Conn, Tx};
 
@@ -19,6 +21,7 @@ pub enum Actor {
     #[default]
     Anonymous,
     User(UserId),
+    AdminKey,
     /// Someone at the command line.
     Command,
     /// Start-up and periodic jobs.
@@ -29,7 +32,7 @@ impl Actor {
     pub fn user_id(self) -> Option<UserId> {
         match self {
             Self::User(id) => Some(id),
-            Self::Anonymous | Self::Command | Self::System => None,
+            Self::Anonymous | Self::AdminKey | Self::Command | Self::System => None,
         }
     }
 }

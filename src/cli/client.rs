@@ -1,14 +1,15 @@
 //! `doorward client`.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 use strum::VariantNames;
 
 use super::output::{self, Format, say};
 use super::{Context, Outcome};
+use crate::app::App;
 use crate::clients::Client;
-use crate::config::{ClientSettings, GrantType};
-use crate::kernel::{ClientId, RedirectUri, ScopeSet, Secret};
+use crate::config::GrantType;
+use crate::kernel::{ClientId, Period, RedirectUri, ScopeSet, Secret};
 use crate::rbac::Authority;
 use crate::workflows::admin::clients;
 
@@ -18,6 +19,21 @@ pub enum Command {
     Add(Box<Add>),
     /// List clients, both declared and added
     List(Format),
+    /// Give a client a new secret, and print it once
+    RotateSecret {
+        /// The client_id
+        id: ClientId,
+        /// How long the old secret keeps working, such as 24h [default: not at all]
+        #[arg(long, value_name = "DURATION")]
+        overlap: Option<Period>,
+        #[command(flatten)]
+        format: Format,
+    },
+    /// Delete a client and its tokens
+    Remove {
+        /// The client_id
+        id: ClientId,
+    },
 }
 
 #[derive(clap::Args)]
@@ -57,19 +73,24 @@ pub async fn run(command: Command, context: &Context) -> Outcome {
     let (app, authority) = (context.app().await?, Authority::of_command_line());
     match command {
         Command::Add(add) => {
-            let (id, public, format) = (add.id.clone(), add.public, add.format);
             let (client, secret) =
-                clients::create(&app, &authority.permit()?, id, add.settings(), public).await?;
-            let secret = secret.as_ref().map(Secret::expose);
-            if format.json {
-                return output::json(
-                    &json!({"issuer": app.urls.issuer(), "client_id": client.id, "client_secret": secret}),
-                );
-            }
-            say!("issuer         {}\nclient_id      {}", app.urls.issuer(), client.id)?;
-            secret.map_or(Ok(()), |secret| {
-                say!("client_secret  {secret}\n\nCopy the secret now: only its hash is kept.")
-            })
+                clients::create(&app, &authority.permit()?, Some(add.id.clone()), add.settings(), add.public)
+                    .await?;
+            print_credentials(&app, &client, secret.as_ref(), add.format)
+        }
+        Command::RotateSecret { id, overlap, format } => {
+            let (client, secret) = clients::rotate_secret(
+                &app,
+                &authority.permit()?,
+                &id,
+                overlap.map(Into::into).unwrap_or_default(),
+            )
+            .await?;
+            print_credentials(&app, &client, Some(&secret), format)
+        }
+        Command::Remove { id } => {
+            clients::remove(&app, &authority.permit()?, &id).await?;
+            say!("Removed {id}.")
         }
         Command::List(format) => {
             let clients = clients::list(&app, &authority.permit()?).await?;
@@ -82,19 +103,31 @@ pub async fn run(command: Command, context: &Context) -> Outcome {
 }
 
 impl Add {
-    fn settings(self) -> ClientSettings {
-        let mut settings = ClientSettings::default();
-        settings.client_name = self.name;
-        settings.redirect_uris = self.redirect_uris;
-        settings.post_logout_redirect_uris = self.post_logout_redirect_uris;
-        settings.scope = self.scope.unwrap_or(settings.scope);
-        settings.allowed_roles = self.allowed_roles;
-        settings.skip_consent = !self.require_consent;
-        if !self.grant_types.is_empty() {
-            settings.grant_types = self.grant_types;
-        }
-        settings
+    fn settings(&self) -> Map<String, Value> {
+        let settings = [
+            ("client_name", json!(self.name)),
+            ("redirect_uris", json!(self.redirect_uris)),
+            ("post_logout_redirect_uris", json!(self.post_logout_redirect_uris)),
+            ("grant_types", json!(Some(&self.grant_types).filter(|given| !given.is_empty()))),
+            ("scope", json!(self.scope)),
+            ("allowed_roles", json!(self.allowed_roles)),
+            ("skip_consent", json!(!self.require_consent)),
+        ];
+        settings.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
     }
+}
+
+fn print_credentials(app: &App, client: &Client, secret: Option<&Secret>, format: Format) -> Outcome {
+    let secret = secret.map(Secret::expose);
+    if format.json {
+        return output::json(
+            &json!({"issuer": app.urls.issuer(), "client_id": client.id, "client_secret": secret}),
+        );
+    }
+    say!("issuer         {}\nclient_id      {}", app.urls.issuer(), client.id)?;
+    secret.map_or(Ok(()), |secret| {
+        say!("client_secret  {secret}\n\nCopy the secret now: only its hash is kept.")
+    })
 }
 
 fn as_json(client: &Client) -> Outcome<Value> {

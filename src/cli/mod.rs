@@ -1,6 +1,8 @@
 //! The command line. Each command parses its flags, calls one use case and prints the result.
 
 mod client;
+mod init;
+mod jobs;
 mod keys;
 mod logging;
 mod mail;
@@ -42,6 +44,8 @@ enum Command {
     Serve(serve::Args),
     /// Bring the database's schema up to date, and do nothing else
     Migrate,
+    /// Apply permissions and roles from a file
+    Init(init::Args),
     /// Manage users
     #[command(subcommand)]
     User(user::Command),
@@ -54,6 +58,9 @@ enum Command {
     /// Manage the keys that sign tokens
     #[command(subcommand)]
     Keys(keys::Command),
+    /// Run the server's periodic jobs
+    #[command(subcommand)]
+    Jobs(jobs::Command),
     /// Check that mail can be sent
     #[command(subcommand)]
     Mail(mail::Command),
@@ -90,6 +97,8 @@ async fn run(cli: Cli) -> Outcome {
         Command::Admin(command) => user::run_admin(command, &context).await,
         Command::Client(command) => client::run(command, &context).await,
         Command::Keys(command) => keys::run(command, &context).await,
+        Command::Init(args) => init::run(args, &context).await,
+        Command::Jobs(command) => jobs::run(command, &context).await,
         Command::Mail(command) => mail::run(command, &context).await,
         Command::Config(command) => settings::run(&command, &context),
         Command::Completions { shell } => {

@@ -4,9 +4,13 @@ use serde_json::{Map, Value, json};
 
 use super::output::{self, Format, say};
 use super::{Context, Outcome, prompt};
+use crate::accounts::{Status, User};
+use crate::kernel::Paging;
 use crate::rbac::Authority;
 use crate::rbac::builtin::SUPER_ADMIN;
-use crate::workflows::admin::users::{self, NewUser};
+use crate::workflows::admin::credentials;
+use crate::workflows::admin::new_user::{self, NewUser};
+use crate::workflows::admin::users::{self, UserChanges, UserFilter};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -23,13 +27,51 @@ pub enum Command {
         /// A profile field, such as first_name=Ada or address.country=UK; may be repeated
         #[arg(long = "field", value_name = "NAME=VALUE", value_parser = name_and_value)]
         fields: Vec<(String, String)>,
+        /// With an address and no password, mail an invitation
+        #[arg(long, requires = "email", conflicts_with = "password_stdin")]
+        invite: bool,
     },
+    /// List users, the newest first
+    List(List),
+    /// Suspend a user, and end their sessions and grants
+    Disable {
+        /// An id, a username or an address
+        user: String,
+    },
+    /// Let a suspended or deleted user sign in again
+    Enable {
+        /// An id, a username or an address
+        user: String,
+    },
+}
+
+#[derive(clap::Args)]
+pub struct List {
+    /// The start of a username, an address or a name
+    #[arg(long)]
+    search: Option<String>,
+    /// Only those who hold this role
+    #[arg(long)]
+    role: Option<String>,
+    /// active, inactive or suspended
+    #[arg(long)]
+    status: Option<Status>,
+    /// Which hundred to show
+    #[arg(long, default_value_t = 1)]
+    page: u32,
+    #[command(flatten)]
+    format: Format,
 }
 
 #[derive(clap::Subcommand)]
 pub enum AdminCommand {
     /// Add a user who may do everything
     CreateSuperuser(Account),
+    /// Print a one-time sign-in link for an admin who is locked out
+    Recover {
+        /// An id, a username or an address
+        user: String,
+    },
 }
 
 #[derive(clap::Args)]
@@ -49,16 +91,20 @@ pub struct Account {
 
 pub async fn run(command: Command, context: &Context) -> Outcome {
     match command {
-        Command::Add { account, verified, roles, fields } => {
+        Command::Add { account, verified, roles, fields, invite } => {
             let password = account.password_stdin.then(prompt::password_from_stdin).transpose()?;
             let new = NewUser {
                 email_verified: verified,
                 password,
                 profile: profile(fields),
+                invite,
                 ..NewUser::default()
             };
             add(context, account, new, &roles).await
         }
+        Command::List(args) => list(context, args).await,
+        Command::Disable { user } => set_status(context, &user, Status::Suspended).await,
+        Command::Enable { user } => set_status(context, &user, Status::Active).await,
     }
 }
 
@@ -73,13 +119,23 @@ pub async fn run_admin(command: AdminCommand, context: &Context) -> Outcome {
             let new = NewUser { email_verified: true, password: Some(password?), ..NewUser::default() };
             add(context, account, new, &[SUPER_ADMIN.to_owned()]).await
         }
+        AdminCommand::Recover { user } => {
+            let link =
+                credentials::recover(&context.app().await?, &Authority::of_command_line().permit()?, &user)
+                    .await?;
+            say!(
+                "This link signs {user} in once, until {}:\n\n  {}",
+                output::time(Some(link.expires_at)),
+                link.url.expose()
+            )
+        }
     }
 }
 
 async fn add(context: &Context, account: Account, new: NewUser, roles: &[String]) -> Outcome {
     let new = NewUser { username: account.username, email: account.email, ..new };
     let user =
-        users::create(&context.app().await?, &Authority::of_command_line().permit()?, new, roles).await?;
+        new_user::create(&context.app().await?, &Authority::of_command_line().permit()?, new, roles).await?;
     if account.format.json {
         return output::json(&json!({"id": user.id, "username": user.username, "email": user.email}));
     }
@@ -89,6 +145,45 @@ async fn add(context: &Context, account: Account, new: NewUser, roles: &[String]
         user.id,
         if user.password.is_some() { "" } else { " and no password" }
     )
+}
+
+async fn list(context: &Context, List { search, role, status, page, format }: List) -> Outcome {
+    let (app, filter) = (context.app().await?, UserFilter { role, status, search });
+    let found =
+        users::list(&app, &Authority::of_command_line().permit()?, &filter, Paging::new(page, 100)).await?;
+    if found.pagination.total > found.pagination.page * found.pagination.limit {
+        eprintln!("There are more: add --page {}.", found.pagination.page + 1);
+    }
+    let users = found
+        .items
+        .into_iter()
+        .map(|(user, roles)| (user, roles.into_iter().map(|role| role.code).collect::<Vec<_>>()));
+    if format.json {
+        let object = |(user, roles): (User, _)| {
+            let mut fields = user.audited();
+            (fields["id"], fields["roles"]) = (json!(user.id), json!(roles));
+            fields
+        };
+        return output::json(&users.map(object).collect::<Vec<_>>());
+    }
+    let rows = users.map(|(user, roles)| {
+        let email = user.email.map(|email| email.to_string()).unwrap_or_default();
+        [
+            user.id.to_string(),
+            user.username.unwrap_or_default(),
+            email,
+            user.status.to_string(),
+            roles.join(" "),
+        ]
+    });
+    output::table(["ID", "USERNAME", "EMAIL", "STATUS", "ROLES"], rows)
+}
+
+async fn set_status(context: &Context, name: &str, status: Status) -> Outcome {
+    let changes = UserChanges { status: Some(status), ..UserChanges::default() };
+    let user =
+        users::update(&context.app().await?, &Authority::of_command_line().permit()?, name, changes).await?;
+    say!("{} is now {status}.", user.handle())
 }
 
 fn name_and_value(text: &str) -> Result<(String, String), &'static str> {

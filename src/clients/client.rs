@@ -1,5 +1,7 @@
 //! One client, and the questions that the protocol asks about it.
 
+use std::time::Duration;
+
 use doorward_entity::client::Model;
 use serde::Serialize;
 use serde_json::Value;
@@ -9,7 +11,9 @@ use crate::kernel::{ClientId, Digest, Fault, RedirectUri, Secret, Timestamp};
 use crate::rbac::Access;
 use crate::store::parsed;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display, strum::EnumString)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display, strum::EnumString, utoipa::ToSchema,
+)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
 pub enum Source {
@@ -78,6 +82,16 @@ impl Client {
         let given = secret.digest();
         self.secret.as_ref() == Some(&given)
             || self.old_secret.as_ref().is_some_and(|(old, until)| *old == given && now < *until)
+    }
+
+    #[must_use]
+    pub fn with_secret(self, secret: &Secret, now: Timestamp, overlap: Duration) -> Self {
+        let old_secret = self.secret.filter(|_| !overlap.is_zero()).map(|old| (old, now + overlap));
+        Self { secret: Some(secret.digest()), old_secret, updated_at: now, ..self }
+    }
+
+    pub fn old_secret_expires_at(&self) -> Option<Timestamp> {
+        self.old_secret.as_ref().map(|(_, until)| *until)
     }
 
     pub fn accepts_redirect(&self, uri: &RedirectUri) -> bool {

@@ -1,19 +1,24 @@
-//! Applications that ask for tokens, and what users have allowed them.
+//! Applications that ask for tokens, the resources that they ask for, and what users have allowed them.
 
 mod client;
 pub mod consents;
 pub mod registry;
+pub mod resources;
 
 pub use self::client::{Client, Refusal, Source};
 use crate::i18n::FieldErrors;
-use crate::kernel::{ClientId, Fault};
+use crate::kernel::Fault;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ClientError {
     #[error(transparent)]
     Invalid(#[from] FieldErrors),
-    #[error("there is already a client {0}")]
-    Exists(ClientId),
+    #[error("the id {0} is taken")]
+    Exists(String),
+    #[error("there is nothing with the id {0}")]
+    NotFound(String),
+    #[error("{0} is declared in the settings file, and can only be changed there")]
+    Declared(String),
     #[error(transparent)]
     Fault(#[from] Fault),
 }

@@ -15,6 +15,7 @@ pub struct AuthConfig {
     pub require_verified_email: bool,
     pub admin_username: String,
     pub admin_password: Option<Secret>,
+    pub admin_key: Option<Secret>,
     pub password: PasswordConfig,
     pub magic_link: MagicLinkConfig,
     pub email: EmailConfig,
@@ -39,6 +40,7 @@ impl Default for AuthConfig {
             require_verified_email: true,
             admin_username: "admin".to_owned(),
             admin_password: None,
+            admin_key: None,
             password: PasswordConfig::default(),
             magic_link: MagicLinkConfig::default(),
             email: EmailConfig::default(),
@@ -73,6 +75,11 @@ impl AuthConfig {
                 "admin_password",
                 self.admin_password.is_none() || self.password.enabled,
                 "is of no use while auth.password.enabled is false",
+            ),
+            (
+                "admin_key",
+                self.admin_key.as_ref().is_none_or(|key| key.expose().len() >= 32),
+                "must have at least 32 characters",
             ),
             ("password.min_length", (1..=128).contains(&self.password.min_length), "must be from 1 to 128"),
             (

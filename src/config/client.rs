@@ -17,6 +17,7 @@ use crate::kernel::{Algorithm, ClientId, Period, RedirectUri, ScopeSet, Secret};
     strum::Display,
     strum::EnumString,
     strum::VariantNames,
+    utoipa::ToSchema,
 )]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
@@ -26,7 +27,18 @@ pub enum GrantType {
     ClientCredentials,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display, strum::VariantNames)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    strum::Display,
+    strum::VariantNames,
+    utoipa::ToSchema,
+)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 pub enum AuthMethod {
@@ -35,12 +47,14 @@ pub enum AuthMethod {
     None,
 }
 
-/// Stored as JSON, so a new field needs a default and none is ever renamed.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+// Stored as JSON, so a new field needs a default and none is ever renamed.
+/// As under `[clients.*]` in the settings.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct ClientSettings {
     /// Only the settings file gives a secret this way, and [`DeclaredClient`] takes it out.
     #[serde(skip_serializing)]
+    #[schema(ignore, value_type = String)]
     client_secret: GivenSecret,
     pub client_name: Option<String>,
     pub client_uri: Option<RedirectUri>,
@@ -49,6 +63,8 @@ pub struct ClientSettings {
     pub grant_types: Vec<GrantType>,
     pub scope: ScopeSet,
     pub default_scope: Option<ScopeSet>,
+    /// The id or URI of the resource that its tokens are for, unless a request names another.
+    pub default_resource: Option<String>,
     pub token_endpoint_auth_method: Option<AuthMethod>,
     pub require_pkce: bool,
     pub skip_consent: bool,
@@ -76,6 +92,7 @@ impl Default for ClientSettings {
             grant_types: vec![GrantType::AuthorizationCode, GrantType::RefreshToken],
             scope: ScopeSet::STANDARD.into_iter().collect(),
             default_scope: None,
+            default_resource: None,
             token_endpoint_auth_method: None,
             require_pkce: false,
             skip_consent: true,

@@ -11,7 +11,8 @@ use crate::kernel::lenient::{self, Problem};
 use crate::kernel::text;
 
 /// Settings that may be given as `<key>_file`.
-const SECRETS: &[&str] = &["url", "master_key", "admin_password", "smtp_password", "client_secret"];
+const SECRETS: &[&str] =
+    &["url", "master_key", "admin_password", "admin_key", "smtp_password", "client_secret"];
 
 /// Everything that is wrong with the settings.
 #[derive(Debug, thiserror::Error)]
@@ -38,7 +39,7 @@ impl Settings {
     ) -> Result<Self, ConfigError> {
         let origin = file.map_or("settings".to_owned(), |file| file.display().to_string());
         let base = file.and_then(Path::parent).unwrap_or(Path::new(""));
-        let text = file.map_or(Ok(String::new()), read_text).map_err(|problem| vec![problem]);
+        let text = file.map_or(Ok(String::new()), text::read_file).map_err(|problem| vec![problem.0]);
         text.and_then(|text| Self::parse(&text, base, variables))
             .map_err(|problems| ConfigError { origin, problems })
     }
@@ -81,11 +82,6 @@ fn describe(problem: &Problem, overrides: &Overrides) -> String {
     }
 }
 
-fn read_text(file: &Path) -> Result<String, String> {
-    let bytes = std::fs::read(file).map_err(|error| format!("cannot be read: {error}"))?;
-    text::decode(&bytes).map_err(|error| error.to_string())
-}
-
 /// Replaces each `<key>_file` with `<key>`. Where both are given, the environment wins over the file.
 fn read_secret_files(
     value: &mut Value,
@@ -105,7 +101,7 @@ fn read_secret_files(
         } else if !plain_is_override {
             let secret = file.as_str().ok_or("must be a path".to_owned()).and_then(|file| {
                 let file = base.join(file);
-                read_text(&file).map_err(|error| format!("{} {error}", file.display()))
+                text::read_file(&file).map_err(|error| format!("{} {error}", file.display()))
             });
             match secret {
                 Ok(secret) => drop(table.insert(key.to_owned(), secret.trim_end_matches('\n').into())),

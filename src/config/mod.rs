@@ -1,5 +1,6 @@
 //! Settings: one file for each section, each with its defaults and its own checks.
 
+mod administration;
 mod auth;
 mod branding;
 mod client;
@@ -10,6 +11,7 @@ mod load;
 mod log;
 mod profile;
 mod rate_limit;
+mod resource;
 mod server;
 mod stores;
 
@@ -26,6 +28,7 @@ pub use self::jwt::JwtConfig;
 pub use self::log::{LogConfig, LogFormat};
 pub use self::profile::ProfileConfig;
 pub use self::rate_limit::{Rate, RateLimitConfig};
+pub use self::resource::ResourceSettings;
 pub use self::server::Issuer;
 pub use self::stores::KeysConfig;
 use crate::kernel::ClientId;
@@ -47,6 +50,9 @@ pub struct Settings {
     pub profile: ProfileConfig,
     pub branding: BrandingConfig,
     pub clients: BTreeMap<ClientId, DeclaredClient>,
+    pub resources: BTreeMap<String, ResourceSettings>,
+    pub rbac: administration::RbacConfig,
+    pub audit: administration::AuditConfig,
 }
 
 impl Settings {
@@ -72,17 +78,27 @@ impl Settings {
             ("branding", self.branding.problems()),
         ];
         let clients = self.clients.iter().map(|(id, client)| (format!("clients.{id}"), client.problems(id)));
+        let own_api = format!("{}/api/v1", self.server.issuer().as_str().trim_end_matches('/'));
+        let resources = self.resources.iter().map(|(id, resource)| {
+            let unique = self.resources.values().filter(|other| other.has_uri(&resource.uri)).count() == 1;
+            (
+                format!("resources.{id}"),
+                [resource.problems(id, &own_api), unmet([("uri", unique, "is also another resource's")])]
+                    .concat(),
+            )
+        });
         sections
             .into_iter()
             .map(|(name, problems)| (name.to_owned(), problems))
             .chain(clients)
+            .chain(resources)
             .flat_map(|(name, problems)| problems.into_iter().map(move |problem| problem.under(&name)))
             .collect()
     }
 
     /// Relative paths start at the settings file, so that commands find the same data from any folder.
     fn anchor_paths(&mut self, base: &Path) {
-        let optional = [&mut self.auth.email.smtp_ca].into_iter().flatten();
+        let optional = [&mut self.auth.email.smtp_ca, &mut self.rbac.file].into_iter().flatten();
         for path in [&mut self.server.data_dir, &mut self.keys.dir].into_iter().chain(optional) {
             *path = base.join(&*path);
         }
@@ -128,4 +144,10 @@ const NAME_RULE: &str = "must be one line of 1 to 100 characters";
 
 fn is_name(text: &str) -> bool {
     (1..=100).contains(&text.chars().count()) && !text.contains(char::is_control)
+}
+
+const SLUG_RULE: &str = "must be 1 to 64 letters, digits, hyphens or underscores";
+
+fn is_slug(text: &str) -> bool {
+    (1..=64).contains(&text.len()) && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_')
 }

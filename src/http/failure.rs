@@ -13,7 +13,8 @@ use super::edge::Cause;
 use crate::accounts::AccountError;
 use crate::clients::ClientError;
 use crate::i18n::{FieldErrors, Message};
-use crate::kernel::{Fault, Secret};
+use crate::kernel::{Fault, Secret, text};
+use crate::keys::KeyError;
 use crate::oauth::{OAuthError, Rejection};
 use crate::rbac::RbacError;
 use crate::signin::SignInError;
@@ -71,6 +72,11 @@ impl Failure {
 
     pub fn method_not_allowed() -> Self {
         Self::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", "error-method-not-allowed")
+    }
+
+    /// Only admins meet these, so they are worded as the command line has them, in English.
+    fn for_admin(status: StatusCode, code: &'static str, error: &impl ToString) -> Self {
+        Self::new(status, code, Message::new("verbatim").with("text", text::sentence(&error.to_string())))
     }
 
     pub fn with_challenge(mut self, challenge: Secret) -> Self {
@@ -191,9 +197,9 @@ impl From<ClientError> for Failure {
     fn from(error: ClientError) -> Self {
         match error {
             ClientError::Invalid(fields) => fields.into(),
-            ClientError::Exists(_) => {
-                Self::new(StatusCode::CONFLICT, "client_exists", "client-id-taken").on_field("client_id")
-            }
+            ClientError::Exists(_) => Self::for_admin(StatusCode::CONFLICT, "already_exists", &error),
+            ClientError::NotFound(_) => Self::for_admin(StatusCode::NOT_FOUND, "not_found", &error),
+            ClientError::Declared(_) => Self::for_admin(StatusCode::CONFLICT, "read_only", &error),
             ClientError::Fault(fault) => fault.into(),
         }
     }
@@ -207,17 +213,38 @@ impl From<RbacError> for Failure {
                 "admin_required",
                 Message::new("error-permission").with("permission", permission),
             ),
-            RbacError::UnknownRole(role) => Self::new(
-                StatusCode::NOT_FOUND,
-                "not_found",
-                Message::new("error-unknown-role").with("role", role),
-            ),
+            RbacError::UnknownRole(_) | RbacError::UnknownPermission(_) => {
+                Self::for_admin(StatusCode::NOT_FOUND, "not_found", &error)
+            }
+            RbacError::Exists(_) => Self::for_admin(StatusCode::CONFLICT, "already_exists", &error),
+            RbacError::Protected(_) | RbacError::LastSuperAdmin => {
+                Self::for_admin(StatusCode::CONFLICT, "role_protected", &error)
+            }
+            RbacError::File(_) => {
+                Self::for_admin(StatusCode::UNPROCESSABLE_ENTITY, "validation_failed", &error)
+            }
+            RbacError::Invalid(fields) => fields.into(),
             RbacError::RoleFull { code, max_users } => Self::new(
                 StatusCode::CONFLICT,
                 "role_full",
                 Message::new("error-role-full").with("role", code).counting(max_users),
             ),
             RbacError::Fault(fault) => fault.into(),
+        }
+    }
+}
+
+impl From<KeyError> for Failure {
+    fn from(error: KeyError) -> Self {
+        let invalid = |field| {
+            Self::for_admin(StatusCode::UNPROCESSABLE_ENTITY, "validation_failed", &error).on_field(field)
+        };
+        match error {
+            KeyError::Unknown(_) => Self::for_admin(StatusCode::NOT_FOUND, "not_found", &error),
+            KeyError::Exists(_) => Self::for_admin(StatusCode::CONFLICT, "already_exists", &error),
+            KeyError::Unusable => invalid("pem"),
+            KeyError::OddId => invalid("kid"),
+            KeyError::Fault(fault) => fault.into(),
         }
     }
 }
@@ -235,6 +262,9 @@ impl From<SignInError> for Failure {
             SignInError::WrongCode => {
                 Self::new(StatusCode::UNAUTHORIZED, "auth_invalid_credentials", "invalid-code")
                     .on_field("code")
+            }
+            SignInError::WrongAdminKey => {
+                Self::for_admin(StatusCode::UNAUTHORIZED, "auth_unauthorized", &error)
             }
             SignInError::PasswordsOff => {
                 Self::new(StatusCode::FORBIDDEN, "password_disabled", "error-passwords-off")
@@ -287,6 +317,7 @@ impl From<workflows::Error> for Failure {
             Error::Invalid(error) => error.into(),
             Error::Account(error) => error.into(),
             Error::Client(error) => error.into(),
+            Error::Key(error) => error.into(),
             Error::Rbac(error) => error.into(),
             Error::SignIn(error) => error.into(),
             Error::OAuth(error) => error.into(),

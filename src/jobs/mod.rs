@@ -15,7 +15,7 @@ const MINUTE: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy, strum::Display, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]
-enum Job {
+pub enum Job {
     RotateKeys,
     ForgetKeys,
     Sweep,
@@ -32,6 +32,20 @@ impl Job {
         }
     }
 
+    /// Runs at its interval for ever. A failure is logged, and the next run may do better.
+    pub fn repeat(self, app: &App) -> impl Future<Output = ()> + use<> {
+        let (app, mut due) = (app.clone(), app.now() + self.interval(app));
+        async move {
+            loop {
+                app.clock.sleep_until(due).await;
+                due = app.now() + self.interval(&app);
+                if let Err(fault) = self.run(&app).await {
+                    tracing::error!(job = %self, %fault, "a job failed");
+                }
+            }
+        }
+    }
+
     async fn run(self, app: &App) -> Result<(), Fault> {
         match self {
             Self::RotateKeys => upkeep::rotate_due_keys(app).await,
@@ -42,19 +56,11 @@ impl Job {
     }
 }
 
-/// Runs every job at its interval until `stop`. A job that fails is logged, and tried again next time.
+/// Runs every job, and the worker, until `stop`.
 pub fn spawn(app: &App, stop: &CancellationToken, tasks: &mut JoinSet<()>) {
     tasks.spawn(worker::run(app.clone(), stop.clone()));
-    for &job in <Job as strum::VariantArray>::VARIANTS {
-        let (app, stop) = (app.clone(), stop.clone());
-        let mut due = app.now() + job.interval(&app);
-        tasks.spawn(async move {
-            while stop.run_until_cancelled(app.clock.sleep_until(due)).await.is_some() {
-                due = app.now() + job.interval(&app);
-                if let Some(Err(fault)) = stop.run_until_cancelled(job.run(&app)).await {
-                    tracing::error!(%job, %fault, "a job failed");
-                }
-            }
-        });
+    for job in <Job as strum::VariantArray>::VARIANTS {
+        let running = stop.clone().run_until_cancelled_owned(job.repeat(app));
+        tasks.spawn(async { running.await.unwrap_or_default() });
     }
 }

@@ -20,7 +20,7 @@ pub async fn run(app: App, stop: CancellationToken) {
     let mut running = JoinSet::new();
     while !stop.is_cancelled() {
         if running.len() < AT_ONCE {
-            match app.queue.claim().await {
+            match claim(&app).await {
                 Ok(Some(job)) => {
                     running.spawn(work(app.clone(), job));
                     continue;
@@ -37,6 +37,12 @@ pub async fn run(app: App, stop: CancellationToken) {
         }
     }
     while running.join_next().await.is_some() {}
+}
+
+/// This runs every second, so it is also how an idle server learns of a new master key.
+async fn claim(app: &App) -> Result<Option<Job>, Fault> {
+    app.master.follow(&app.db).await?;
+    app.queue.claim().await
 }
 
 async fn work(app: App, job: Job) {

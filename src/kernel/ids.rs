@@ -43,6 +43,10 @@ impl ClientId {
         Self(Self::FIRST_PARTY.to_owned())
     }
 
+    pub fn generate() -> Self {
+        Self(super::text::clip(super::Secret::generate().expose(), 20).to_lowercase())
+    }
+
     pub fn is_first_party(&self) -> bool {
         self.0 == Self::FIRST_PARTY
     }

@@ -80,6 +80,12 @@ pub fn read<T: DeserializeOwned>(
     (None, problems)
 }
 
+/// The value if it has no fault, else all of its faults.
+pub fn read_all<T: DeserializeOwned>(document: Value) -> Result<T, Vec<Problem>> {
+    let (value, problems) = read(document, |_| None);
+    value.filter(|_| problems.is_empty()).ok_or(problems)
+}
+
 /// A value that was taken out is not reported again as missing.
 fn note(problems: &mut Vec<Problem>, problem: Problem) {
     if problems.iter().all(|known| known.path != problem.path) {

@@ -20,7 +20,7 @@ pub use self::email::Email;
 pub use self::fault::Fault;
 pub use self::ids::{ClientId, GrantId, RoleId, SessionId, UserId};
 pub use self::network::network;
-pub use self::paging::{Pagination, Paging};
+pub use self::paging::{Paged, Pagination, Paging};
 pub use self::redirect_uri::{RedirectUri, is_loopback};
 pub use self::scope::ScopeSet;
 pub use self::secret::{Digest, Secret, base64url};

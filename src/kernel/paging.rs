@@ -18,6 +18,8 @@ pub struct Pagination {
     pub page: u64,
     pub limit: u64,
     pub total: u64,
+    /// False where counting stopped early, and there are at least `total`.
+    pub total_is_exact: bool,
 }
 
 pub struct Paged<T> {
@@ -25,7 +27,24 @@ pub struct Paged<T> {
     pub pagination: Pagination,
 }
 
+impl<T> Paged<T> {
+    pub fn map<U>(self, change: impl FnMut(T) -> U) -> Paged<U> {
+        Paged { items: self.items.into_iter().map(change).collect(), pagination: self.pagination }
+    }
+
+    pub fn try_map<U, E>(self, change: impl FnMut(T) -> Result<U, E>) -> Result<Paged<U>, E> {
+        Ok(Paged {
+            items: self.items.into_iter().map(change).collect::<Result<_, _>>()?,
+            pagination: self.pagination,
+        })
+    }
+}
+
 impl Paging {
+    pub fn new(page: u32, limit: u32) -> Self {
+        Self { page: Some(page), limit: Some(limit) }
+    }
+
     pub fn limit(self) -> u64 {
         self.limit.unwrap_or(20).clamp(1, 100).into()
     }
@@ -39,8 +58,11 @@ impl Paging {
     }
 
     /// For `items` that are this page of `total`.
-    pub fn of<T>(self, items: Vec<T>, total: u64) -> Paged<T> {
-        Paged { items, pagination: Pagination { page: self.page(), limit: self.limit(), total } }
+    pub fn of<T>(self, items: Vec<T>, total: u64, total_is_exact: bool) -> Paged<T> {
+        Paged {
+            items,
+            pagination: Pagination { page: self.page(), limit: self.limit(), total, total_is_exact },
+        }
     }
 
     /// For a list that is short enough to have been read whole.
@@ -49,6 +71,7 @@ impl Paging {
         self.of(
             (0..).zip(all).filter(|(index, _)| wanted.contains(index)).map(|(_, item)| item).collect(),
             total,
+            true,
         )
     }
 }

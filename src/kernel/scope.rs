@@ -27,6 +27,10 @@ impl ScopeSet {
         self.iter().any(|ours| ours == scope)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn covers(&self, other: &Self) -> bool {
         other.iter().all(|scope| self.contains(scope))
     }
@@ -37,6 +41,11 @@ impl ScopeSet {
 
     pub fn filter(&self, keep: impl Fn(&str) -> bool) -> Self {
         self.iter().filter(|scope| keep(scope)).collect()
+    }
+
+    /// The scopes that are also in `other`.
+    pub fn within(&self, other: &Self) -> Self {
+        self.filter(|scope| other.contains(scope))
     }
 
     pub fn union(&self, other: &Self) -> Self {

@@ -15,8 +15,18 @@ pub fn clip(text: &str, limit: usize) -> String {
     text.chars().take(limit).collect()
 }
 
+/// With a capital and a full stop.
+pub fn sentence(text: &str) -> String {
+    let mut rest = text.chars();
+    format!("{}{}.", rest.next().unwrap_or_default().to_uppercase(), rest.as_str())
+}
+
+pub fn read_file(path: &std::path::Path) -> Result<String, Malformed> {
+    decode(&std::fs::read(path).map_err(|error| Malformed(format!("cannot be read: {error}")))?)
+}
+
 /// Reads a file as editors save them: UTF-8, or UTF-16 with a byte-order mark, and any line ending.
-pub fn decode(bytes: &[u8]) -> Result<String, Malformed> {
+fn decode(bytes: &[u8]) -> Result<String, Malformed> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((UTF_8, 0));
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
     let text = text.replace("\r\n", "\n").replace('\r', "\n");

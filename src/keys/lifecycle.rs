@@ -5,16 +5,12 @@
 use std::time::Duration;
 
 use doorward_entity::signing_key::{Column, Entity, Model};
-use sea_orm::{ActiveModelTrait, EntityTrait, IntoActiveModel, QueryOrder};
+use sea_orm::{EntityTrait, QueryOrder};
 use serde::{Deserialize, Serialize};
-use serde_json::json;
-use uuid::Uuid;
 
-use super::material::PrivateKey;
-use crate::audit::{Action, Event, Origin};
 use crate::config::Settings;
 use crate::kernel::{Algorithm, Fault, Timestamp};
-use crate::store::{self, Conn, Db, Lock, MasterKey, Tx, meta, parsed};
+use crate::store::{self, Conn, Db, parsed};
 
 /// Changes with every change to the keys, so that replicas know when to load them again.
 pub(super) const VERSION: &str = "signing_keys_version";
@@ -22,7 +18,8 @@ pub(super) const VERSION: &str = "signing_keys_version";
 /// How long verifiers are told that they may keep the key set.
 pub const JWKS_MAX_AGE: Duration = Duration::from_secs(300);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display, utoipa::ToSchema)]
+#[schema(as = KeyState)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
 pub enum State {
@@ -37,9 +34,9 @@ pub struct StoredKey {
     pub algorithm: Algorithm,
     pub(super) public_key: String,
     pub(super) private_key: Option<String>,
-    longest_lifetime: Duration,
+    pub(super) longest_lifetime: Duration,
     pub created_at: Timestamp,
-    due_at: Option<Timestamp>,
+    pub(super) due_at: Option<Timestamp>,
     pub activated_at: Option<Timestamp>,
     pub retired_at: Option<Timestamp>,
     pub published_until: Option<Timestamp>,
@@ -79,7 +76,7 @@ impl StoredKey {
         })
     }
 
-    fn to_row(&self) -> Model {
+    pub(super) fn to_row(&self) -> Model {
         Model {
             kid: self.kid.clone(),
             algorithm: self.algorithm.to_string(),
@@ -104,159 +101,4 @@ pub async fn list(conn: &impl Conn) -> Result<Vec<StoredKey>, Fault> {
 pub async fn forget_old(db: &Db, settings: &Settings) -> Result<u64, Fault> {
     let hints_arrive_for = settings.auth.jwt.refresh_max_age.max(settings.auth.session.ttl);
     store::sweep::<Entity>(db, Column::Kid, Column::PublishedUntil, db.now() - hints_arrive_for).await
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Urgency {
-    /// When the rotation interval has passed.
-    Scheduled,
-    /// As soon as every verifier has had time to fetch the next key.
-    Soon,
-    Now,
-}
-
-/// What changing the keys takes.
-pub struct Keeper<'a> {
-    pub db: &'a Db,
-    pub master: &'a MasterKey,
-    pub settings: &'a Settings,
-    /// Of any token that may be issued under today's settings.
-    pub longest_lifetime: Duration,
-    pub origin: &'a Origin,
-}
-
-impl Keeper<'_> {
-    /// Makes the keys that are missing and rotates those that are due. Safe to run anywhere at any time.
-    pub async fn rotate(&self, urgency: Urgency) -> Result<(), Fault> {
-        for algorithm in Algorithm::ALL {
-            let seen = Pair::read(self.db, algorithm).await?;
-            let wanted = usize::from(seen.next.is_none()) + usize::from(self.is_due(&seen, urgency));
-            let lifetime_grew =
-                seen.current.as_ref().is_some_and(|key| key.longest_lifetime < self.longest_lifetime);
-            if wanted == 0 && !lifetime_grew && urgency == Urgency::Scheduled {
-                continue;
-            }
-            let fresh = generate(algorithm, wanted).await?;
-            let tx = self.db.begin_with(Lock::Keys).await?;
-            let pair = Pair::read(&tx, algorithm).await?;
-            // Otherwise another process has just done this very rotation.
-            if pair.kids() == seen.kids() {
-                self.advance(&tx, pair, fresh, urgency).await?;
-                commit(tx).await?;
-            }
-        }
-        Ok(())
-    }
-
-    fn is_due(&self, pair: &Pair, urgency: Urgency) -> bool {
-        let now = self.db.now();
-        let ripe = |next: &StoredKey| match urgency {
-            Urgency::Scheduled => next.activates_at(self.settings).is_some_and(|at| at <= now),
-            Urgency::Soon => next.created_at + JWKS_MAX_AGE <= now,
-            Urgency::Now => true,
-        };
-        pair.current.is_none() || pair.next.as_ref().is_some_and(ripe)
-    }
-
-    /// Uses up `fresh`: one key fills an empty next place, and one more means a rotation.
-    async fn advance(
-        &self,
-        tx: &Tx,
-        pair: Pair,
-        mut fresh: Vec<PrivateKey>,
-        urgency: Urgency,
-    ) -> Result<(), Fault> {
-        let mut next = match pair.next {
-            Some(next) => next,
-            None => {
-                self.add(tx, &fresh.pop().ok_or_else(|| Fault::internal("no key was generated"))?).await?
-            }
-        };
-        if let Some(successor) = fresh.pop() {
-            self.activate(tx, next, pair.current).await?;
-            return self.add(tx, &successor).await.map(drop);
-        }
-        if urgency == Urgency::Soon {
-            next.due_at = Some(next.created_at + JWKS_MAX_AGE);
-            save(tx, &next).await?;
-            Event::new(Action::KeySchedule, &next.kid)
-                .metadata(json!({"at": next.due_at}))
-                .record(tx, self.origin)
-                .await?;
-        }
-        if let Some(mut current) = pair.current {
-            current.longest_lifetime = current.longest_lifetime.max(self.longest_lifetime);
-            save(tx, &current).await?;
-        }
-        Ok(())
-    }
-
-    async fn activate(&self, tx: &Tx, mut key: StoredKey, outgoing: Option<StoredKey>) -> Result<(), Fault> {
-        key.activated_at = Some(tx.now());
-        key.longest_lifetime = self.longest_lifetime;
-        save(tx, &key).await?;
-        let Some(mut outgoing) = outgoing else { return Ok(()) };
-        let lifetime = outgoing.longest_lifetime.max(self.longest_lifetime);
-        outgoing.retired_at = Some(tx.now());
-        outgoing.published_until =
-            Some(tx.now() + self.settings.auth.jwt.secret_retention.published_for(lifetime));
-        outgoing.private_key = None;
-        save(tx, &outgoing).await?;
-        Event::new(Action::KeyRotate, &key.kid)
-            .metadata(json!({"retired": outgoing.kid}))
-            .record(tx, self.origin)
-            .await
-    }
-
-    async fn add(&self, tx: &Tx, key: &PrivateKey) -> Result<StoredKey, Fault> {
-        let (kid, jwk) = key.public();
-        let stored = StoredKey {
-            private_key: Some(self.master.seal(&kid, &key.to_pkcs8()?)?),
-            kid,
-            algorithm: key.algorithm(),
-            public_key: jwk.to_string(),
-            longest_lifetime: Duration::ZERO,
-            created_at: tx.now(),
-            due_at: None,
-            activated_at: None,
-            retired_at: None,
-            published_until: None,
-        };
-        Entity::insert(stored.to_row().into_active_model()).exec_without_returning(tx).await?;
-        Ok(stored)
-    }
-}
-
-/// The two live keys of one algorithm.
-struct Pair {
-    current: Option<StoredKey>,
-    next: Option<StoredKey>,
-}
-
-impl Pair {
-    async fn read(conn: &impl Conn, algorithm: Algorithm) -> Result<Self, Fault> {
-        let keys = list(conn).await?;
-        let find =
-            |state| keys.iter().find(|key| key.algorithm == algorithm && key.state() == state).cloned();
-        Ok(Self { current: find(State::Current), next: find(State::Next) })
-    }
-
-    fn kids(&self) -> [Option<&str>; 2] {
-        [&self.current, &self.next].map(|key| key.as_ref().map(|key| key.kid.as_str()))
-    }
-}
-
-/// Slow, so done before any transaction opens.
-async fn generate(algorithm: Algorithm, count: usize) -> Result<Vec<PrivateKey>, Fault> {
-    tokio::task::spawn_blocking(move || (0..count).map(|_| PrivateKey::generate(algorithm)).collect()).await?
-}
-
-async fn save(tx: &Tx, key: &StoredKey) -> Result<(), Fault> {
-    Entity::update(key.to_row().into_active_model().reset_all()).exec(tx).await?;
-    Ok(())
-}
-
-async fn commit(tx: Tx) -> Result<(), Fault> {
-    meta::set(&tx, VERSION, &Uuid::now_v7().to_string()).await?;
-    tx.commit().await
 }

@@ -6,6 +6,8 @@ use aws_lc_rs::rsa::{KeySize, PublicKeyComponents};
 use aws_lc_rs::signature::{
     ECDSA_P256_SHA256_FIXED_SIGNING, EcdsaKeyPair, KeyPair, RSA_PKCS1_SHA256, RsaKeyPair,
 };
+use rustls_pki_types::PrivateKeyDer;
+use rustls_pki_types::pem::PemObject;
 use serde_json::{Value, json};
 
 use crate::kernel::{Algorithm, Digest, Fault, base64url};
@@ -31,6 +33,15 @@ impl PrivateKey {
             Algorithm::ES256 => EcdsaKeyPair::from_pkcs8(&ECDSA_P256_SHA256_FIXED_SIGNING, der).map(Self::Ec),
         }
         .map_err(Fault::internal)
+    }
+
+    /// PKCS #8, PKCS #1 or SEC 1.
+    pub fn from_pem(pem: &str) -> Option<Self> {
+        let der = PrivateKeyDer::from_pem_slice(pem.as_bytes()).ok()?;
+        let rsa =
+            RsaKeyPair::from_pkcs8(der.secret_der()).or_else(|_| RsaKeyPair::from_der(der.secret_der()));
+        let ec = || EcdsaKeyPair::from_private_key_der(&ECDSA_P256_SHA256_FIXED_SIGNING, der.secret_der());
+        rsa.map(Self::Rsa).or_else(|_| ec().map(Self::Ec)).ok()
     }
 
     pub fn to_pkcs8(&self) -> Result<Vec<u8>, Fault> {

@@ -91,7 +91,10 @@ impl KeyRing {
         let version = meta::get(&self.db, lifecycle::VERSION).await?.unwrap_or_default();
         let keys = match self.snapshot().filter(|old| old.version == version && self.is_timely(old)) {
             Some(unchanged) => unchanged.keys,
-            None => Arc::new(KeySet::parse(&self.fetch(&version).await?, &self.master, self.db.now())?),
+            None => {
+                self.master.follow(&self.db).await?;
+                Arc::new(KeySet::parse(&self.fetch(&version).await?, &self.master, self.db.now())?)
+            }
         };
         let snapshot = Snapshot { keys: Arc::clone(&keys), version, checked };
         *self.snapshot.write().unwrap_or_else(PoisonError::into_inner) = Some(snapshot);

@@ -20,6 +20,8 @@ pub enum Letter {
     ConfirmNewEmail(OneTimeLink),
     ResetPassword(OneTimeLink),
     Welcome,
+    /// With a link to choose a password, where there are passwords.
+    Invitation(Option<OneTimeLink>),
     PasswordChanged,
     EmailChanged(Email),
     SignUpAttempt,
@@ -42,7 +44,8 @@ impl Content {
         let minutes = link.lifetime.as_secs().div_ceil(60);
         self.small_print.push(match minutes {
             ..120 => Message::new("mail-link-minutes").counting(minutes),
-            _ => Message::new("mail-link-hours").counting(minutes / 60),
+            120..2880 => Message::new("mail-link-hours").counting(minutes / 60),
+            _ => Message::new("mail-link-days").counting(minutes / 1440),
         });
         self.button(label, link.url).note("mail-not-asked")
     }
@@ -81,6 +84,13 @@ impl Letter {
             }
             Self::ResetPassword(link) => {
                 says("mail-reset-subject", "mail-reset".into()).link("action-choose-password", link)
+            }
+            Self::Invitation(link) => {
+                let content = says("mail-invitation-subject", "mail-invitation".into());
+                match link {
+                    Some(link) => content.link("action-choose-password", link),
+                    None => content.button("action-sign-in", urls.to(path::LOGIN)),
+                }
             }
             Self::Welcome => says("mail-welcome-subject", "mail-welcome".into())
                 .button("action-your-account", urls.to(path::ACCOUNT)),

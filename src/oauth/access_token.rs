@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 
 use super::issue::{BACKDATING, Issuer};
 use super::subject::Subject;
-use super::{Code, OAuthError, Rejection};
+use super::{Code, OAuthError, Rejection, Targets};
 use crate::app::App;
 use crate::clients::{Client, registry};
 use crate::kernel::{ClientId, Fault, GrantId, ScopeSet, SessionId, Timestamp, base64url};
@@ -76,18 +76,19 @@ impl From<OAuthError> for TokenError {
 pub struct Bearer {
     pub claims: AccessClaims,
     pub client: Client,
+    pub target: Targets,
     /// Absent for a client's own token.
     pub user: Option<(Grant, Subject)>,
 }
 
 impl AccessClaims {
     /// The claims of a client's own token.
-    pub(super) fn new(issuer: &Issuer<'_>, scope: ScopeSet) -> Self {
+    pub(super) fn new(issuer: &Issuer<'_>, target: &Targets, scope: ScopeSet) -> Self {
         let client_id = issuer.client.id.clone();
         Self {
             iss: issuer.app.urls.issuer().to_owned(),
             sub: client_id.to_string(),
-            aud: audience(issuer),
+            aud: audience(issuer, target),
             exp: (issuer.now + issuer.lifetimes.access).seconds(),
             iat: (issuer.now - BACKDATING).seconds(),
             jti: base64url(rand::random::<[u8; 16]>()),
@@ -126,9 +127,9 @@ impl AccessClaims {
     }
 }
 
-fn audience(Issuer { app, client, .. }: &Issuer<'_>) -> Value {
+fn audience(Issuer { app, client, .. }: &Issuer<'_>, target: &Targets) -> Value {
     if !client.id.is_first_party() {
-        return client.id.as_str().into();
+        return target.first().map_or(client.id.as_str(), |resource| &resource.settings.uri).into();
     }
     match app.settings.auth.api.audiences.as_slice() {
         [] => app.urls.to(path::API).into(),
@@ -151,16 +152,20 @@ pub async fn verify(app: &App, token: &str) -> Result<Bearer, TokenError> {
     let client = client
         .filter(|client| (client.created_at - BACKDATING).seconds() <= claims.iat)
         .ok_or_else(revoked)?;
-    let Some(grant_id) = claims.grant_id else { return Ok(Bearer { claims, client, user: None }) };
+    let resource =
+        claims.aud.as_str().filter(|aud| *aud != client.id.as_str() && !client.id.is_first_party());
+    let target = OAuthError::ignore_rejection(Targets::of(&app.db, &client, resource.as_slice()).await)?
+        .ok_or_else(revoked)?;
+    let Some(grant_id) = claims.grant_id else { return Ok(Bearer { claims, client, target, user: None }) };
     let grant = grants::find(&app.db, grant_id).await?.ok_or_else(revoked)?;
     let subject = Subject::load(&app.db, grant.user_id, &client, Code::InvalidToken).await?;
-    Ok(Bearer { claims, client, user: Some((grant, subject)) })
+    Ok(Bearer { claims, client, target, user: Some((grant, subject)) })
 }
 
 impl Bearer {
     /// The token's scope, less whatever its client has lost since.
     pub(super) fn scope(&self) -> ScopeSet {
-        self.claims.scope.filter(|scope| self.client.settings.scope.contains(scope))
+        self.claims.scope.within(&self.target.permitted(&self.client))
     }
 }
 

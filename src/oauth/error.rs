@@ -9,6 +9,7 @@ pub enum Code {
     InvalidClient,
     InvalidGrant,
     InvalidScope,
+    InvalidTarget,
     UnauthorizedClient,
     UnsupportedGrantType,
     UnsupportedResponseType,

@@ -3,7 +3,7 @@
 use super::grant::{self, refresh};
 use super::issue::{Authorized, Issuer, Tokens};
 use super::subject::Subject;
-use super::{Code, OAuthError};
+use super::{Code, OAuthError, Params, Targets};
 use crate::accounts::User;
 use crate::app::App;
 use crate::audit::Origin;
@@ -25,7 +25,14 @@ pub async fn open(app: &App, session: SessionId) -> Result<Tokens, OAuthError> {
     grants::insert(&tx, &grant).await?;
     let refresh_token = grant::prolong(&tx, &issuer, &grant).await?;
     tx.commit().await?;
-    Ok(issuer.for_user(&Authorized { grant, subject, scope, nonce: None, refresh_token })?)
+    Ok(issuer.for_user(&Authorized {
+        grant,
+        subject,
+        scope,
+        target: Targets::default(),
+        nonce: None,
+        refresh_token,
+    })?)
 }
 
 /// The session that a refresh token belongs to.
@@ -37,6 +44,6 @@ pub async fn session_of(app: &App, token: &Secret) -> Result<Option<SessionId>, 
 pub async fn refresh(app: &App, token: &Secret, origin: &Origin) -> Result<(Tokens, User), OAuthError> {
     let client = Client::first_party();
     let issuer = Issuer::new(app, &client).await?;
-    let authorized = refresh::rotate(&issuer, token, None, origin).await?;
+    let authorized = refresh::rotate(&issuer, token, &Params::default(), origin).await?;
     Ok((issuer.for_user(&authorized)?, authorized.subject.user))
 }

@@ -1,4 +1,5 @@
-//! Token introspection (RFC 7662). A token is active only to the confidential client that it was issued to.
+//! Token introspection (RFC 7662). A token is active only to the confidential client that it was issued to,
+//! and to its resource's introspectors.
 
 use serde_json::{Value, json};
 
@@ -8,6 +9,7 @@ use super::subject::Subject;
 use super::{ClientRequest, Code, OAuthError, access_token};
 use crate::app::App;
 use crate::clients::Client;
+use crate::clients::resources::Resource;
 use crate::kernel::{Fault, Secret};
 use crate::sessions::grants;
 
@@ -25,7 +27,12 @@ pub async fn introspect(app: &App, request: &ClientRequest) -> Result<Value, OAu
 
 async fn about_access_token(app: &App, caller: &Client, token: &str) -> Result<Option<Value>, Fault> {
     let bearer = OAuthError::ignore_rejection(access_token::verify(app, token).await)?;
-    let Some(mut bearer) = bearer.filter(|bearer| bearer.client.id == caller.id) else { return Ok(None) };
+    let introspects = |resource: &Resource| resource.settings.introspectors.contains(&caller.id);
+    let Some(mut bearer) = bearer
+        .filter(|bearer| bearer.client.id == caller.id || bearer.target.first().is_some_and(introspects))
+    else {
+        return Ok(None);
+    };
     bearer.claims.scope = bearer.scope();
     if let Some((_, subject)) = &bearer.user {
         let user = &mut bearer.claims.user;

@@ -6,8 +6,8 @@ use serde::Serialize;
 
 use super::access_token::AccessClaims;
 use super::claims::Release;
-use super::id_token;
 use super::subject::Subject;
+use super::{Targets, id_token};
 use crate::app::App;
 use crate::clients::Client;
 use crate::config::{ClientSettings, JwtConfig};
@@ -65,6 +65,7 @@ pub(super) struct Authorized {
     /// The grant's scope, or less of it.
     pub scope: ScopeSet,
     pub nonce: Option<String>,
+    pub target: Targets,
     pub refresh_token: Option<Secret>,
 }
 
@@ -74,8 +75,8 @@ impl<'a> Issuer<'a> {
         Ok(Self { app, client, keys: app.keys.current().await?, lifetimes, now: app.now() })
     }
 
-    pub fn for_client(&self, scope: ScopeSet) -> Result<Tokens, Fault> {
-        self.answer(AccessClaims::new(self, scope))
+    pub fn for_client(&self, target: &Targets, scope: ScopeSet) -> Result<Tokens, Fault> {
+        self.answer(AccessClaims::new(self, target, scope))
     }
 
     pub fn for_user(&self, authorized: &Authorized) -> Result<Tokens, Fault> {
@@ -85,7 +86,7 @@ impl<'a> Issuer<'a> {
             sid: Some(grant.session_id),
             grant_id: Some(grant.id),
             user: Release { subject, client: self.client, scope }.for_access_token(),
-            ..AccessClaims::new(self, scope.clone())
+            ..AccessClaims::new(self, &authorized.target, scope.clone())
         })?;
         tokens.refresh_token = authorized.refresh_token.as_ref().map(|token| token.expose().to_owned());
         if scope.contains("openid") {

@@ -16,6 +16,7 @@ mod params;
 mod pkce;
 pub mod revoke;
 mod subject;
+mod target;
 pub mod token;
 pub mod userinfo;
 
@@ -23,6 +24,7 @@ pub use self::client_auth::ClientRequest;
 pub use self::error::{Code, OAuthError, Rejection};
 pub use self::issue::Lifetimes;
 pub use self::params::Params;
+pub use self::target::Targets;
 use crate::kernel::Fault;
 use crate::store::Db;
 

@@ -40,11 +40,15 @@ impl Params {
             (Some(_), Some(_)) => {
                 Err(Code::InvalidRequest.because(format!("{name} was sent more than once")))
             }
-            (Some(None), None) => {
-                Err(Code::InvalidRequest.because(format!("{name} must be UTF-8 text with no NUL")))
-            }
+            (Some(None), None) => Err(not_text(name)),
             (Some(value), None) => Ok(value),
         }
+    }
+
+    /// The values of a parameter that may repeat.
+    pub fn all(&self, name: &str) -> Result<Vec<&str>, Rejection> {
+        let values = self.0.iter().filter(|(key, _)| key == name).map(|(_, value)| value.as_deref());
+        values.collect::<Option<_>>().ok_or_else(|| not_text(name))
     }
 
     pub fn require(&self, name: &str) -> Result<&str, Rejection> {
@@ -75,6 +79,10 @@ impl Params {
             .filter(|(name, _)| name != "resource")
             .try_for_each(|(name, _)| self.get(name).map(drop))
     }
+}
+
+fn not_text(name: &str) -> Rejection {
+    Code::InvalidRequest.because(format!("{name} must be UTF-8 text with no NUL"))
 }
 
 /// Refuses what a lossy decoder would silently change, and NUL, which PostgreSQL cannot store.

@@ -24,6 +24,6 @@ pub async fn exchange(app: &App, request: &ClientRequest) -> Result<Tokens, OAut
     match grant_type {
         GrantType::AuthorizationCode => authorization_code::redeem(&issuer, request).await,
         GrantType::RefreshToken => refresh::redeem(&issuer, request).await,
-        GrantType::ClientCredentials => client_credentials::redeem(&issuer, request),
+        GrantType::ClientCredentials => client_credentials::redeem(&issuer, request).await,
     }
 }

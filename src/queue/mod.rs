@@ -81,6 +81,13 @@ impl Queue {
         Ok(Some(job))
     }
 
+    /// Makes a job due now, even one that was given up. Says false if there is no such job.
+    pub async fn hasten(&self, tx: &Tx, id: Uuid) -> Result<bool, Fault> {
+        let due = ActiveModel { run_at: Set(Some(tx.now().millis())), ..ActiveModel::default() };
+        tx.notify_on_commit(&self.arrivals);
+        Ok(Entity::update_many().set(due).filter(Column::Id.eq(id)).exec(tx).await?.rows_affected == 1)
+    }
+
     pub fn task<T: Task>(&self, job: &Job) -> Result<T, Fault> {
         Ok(serde_json::from_slice(&self.master.open(&job.id.to_string(), &job.payload)?)?)
     }

@@ -1,13 +1,16 @@
 //! Who holds which role. Changes are made under [`crate::store::Lock::Roles`], so that limits hold when they race.
 
+use doorward_entity::user;
 use doorward_entity::user_role::{Column, Entity, Model};
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter};
+use sea_orm::{
+    ColumnTrait, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter, QuerySelect, QueryTrait,
+};
 use serde_json::json;
 
 use super::builtin::SUPER_ADMIN;
 use super::{RbacError, Role, roles};
 use crate::audit::{Action, Event, Origin};
-use crate::kernel::{Fault, UserId};
+use crate::kernel::{Fault, Timestamp, UserId};
 use crate::store::{Conn, Tx};
 
 /// Does nothing if the user has the role already.
@@ -23,7 +26,60 @@ pub async fn assign(tx: &Tx, user: UserId, role: &Role, origin: &Origin) -> Resu
     let assigned_by = origin.actor.user_id().map(|id| id.0);
     let row = Model { user_id: user.0, role_id: role.id.0, assigned_by, assigned_at: tx.now().millis() };
     Entity::insert(row.into_active_model()).exec_without_returning(tx).await?;
-    Ok(Event::new(Action::RoleAssign, user).metadata(json!({"role": role.code})).record(tx, origin).await?)
+    Ok(record(tx, Action::RoleAssign, user, role, origin).await?)
+}
+
+/// Does nothing if the user lacks the role.
+pub async fn remove(tx: &Tx, user: UserId, role: &Role, origin: &Origin) -> Result<(), RbacError> {
+    if role.code == SUPER_ADMIN {
+        ensure_not_last_super_admin(tx, user).await?;
+    }
+    if Entity::delete_by_id((user.0, role.id.0)).exec(tx).await?.rows_affected == 1 {
+        record(tx, Action::RoleRemove, user, role, origin).await?;
+    }
+    Ok(())
+}
+
+async fn record(tx: &Tx, action: Action, user: UserId, role: &Role, origin: &Origin) -> Result<(), Fault> {
+    let (with, without) = (json!({"role": role.code}), json!({"role": null}));
+    let (before, after) = if action == Action::RoleAssign { (&without, &with) } else { (&with, &without) };
+    Event::new(action, user)
+        .metadata(json!({"role": role.code, "role_id": role.id}))
+        .changes(before, after)
+        .record(tx, origin)
+        .await
+}
+
+/// Refuses if taking this user away would leave nobody to run the server.
+pub async fn ensure_not_last_super_admin(tx: &Tx, user: UserId) -> Result<(), RbacError> {
+    let holders = Entity::find()
+        .select_only()
+        .column(Column::UserId)
+        .filter(Column::RoleId.eq(roles::get(tx, SUPER_ADMIN).await?.id.0));
+    let accounts =
+        user::Entity::find().filter(user::Column::Id.in_subquery(holders.into_query())).all(tx).await?;
+    let active: Vec<_> =
+        accounts.iter().filter(|account| account.status == "active").map(|account| account.id).collect();
+    if active == [user.0] { Err(RbacError::LastSuperAdmin) } else { Ok(()) }
+}
+
+pub struct Assignment {
+    pub role: Role,
+    pub by: Option<UserId>,
+    pub at: Timestamp,
+}
+
+pub async fn of_user(conn: &impl Conn, user: UserId) -> Result<Vec<Assignment>, Fault> {
+    let rows = Entity::find().filter(Column::UserId.eq(user.0)).all(conn).await?;
+    let assignment = |role: Role| {
+        let row = rows.iter().find(|row| row.role_id == role.id.0)?;
+        Some(Assignment {
+            role,
+            by: row.assigned_by.map(UserId),
+            at: Timestamp::from_millis(row.assigned_at),
+        })
+    };
+    Ok(roles::of_user(conn, user).await?.into_iter().filter_map(assignment).collect())
 }
 
 pub async fn holders(conn: &impl Conn, role: &Role) -> Result<u64, Fault> {

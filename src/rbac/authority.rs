@@ -4,8 +4,10 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use super::builtin::{OwnPermission, PERMISSIONS};
-use super::{RbacError, Role};
+use super::{RbacError, Role, roles};
 use crate::audit::{Actor, Origin};
+use crate::kernel::{Fault, Secret, UserId};
+use crate::store::Conn;
 
 /// Someone who acts, with those of Doorward's own permissions that they hold.
 #[derive(Clone, Debug)]
@@ -17,20 +19,54 @@ pub struct Authority {
 /// Shows that an [`Authority`] holds the permission `P`.
 pub struct Permit<P>(Authority, PhantomData<P>);
 
+fn codes() -> impl Iterator<Item = &'static str> {
+    PERMISSIONS.iter().map(|(code, _)| *code)
+}
+
 impl Authority {
+    pub async fn of_user(conn: &impl Conn, user: UserId, origin: &Origin) -> Result<Self, Fault> {
+        let roles = roles::of_user(conn, user).await?;
+        let held = codes().filter(|code| roles.iter().any(|role| role.grants(code))).collect();
+        Ok(Self { origin: origin.as_user(user), held })
+    }
+
     /// Whoever runs commands can read the database anyway.
     pub fn of_command_line() -> Self {
-        let origin = Origin { actor: Actor::Command, ..Origin::default() };
-        Self { origin, held: PERMISSIONS.iter().map(|(code, _)| *code).collect() }
+        Self::unlimited(Origin { actor: Actor::Command, ..Origin::default() })
+    }
+
+    /// Applies what the settings declare.
+    pub fn of_start_up() -> Self {
+        Self::unlimited(Origin::system())
+    }
+
+    /// Hashes are compared, in constant time, so that not even the key's length shows.
+    pub fn of_admin_key(given: &Secret, configured: Option<&Secret>, origin: &Origin) -> Option<Self> {
+        (configured?.digest() == given.digest())
+            .then(|| Self::unlimited(Origin { actor: Actor::AdminKey, ..origin.clone() }))
+    }
+
+    fn unlimited(origin: Origin) -> Self {
+        Self { origin, held: codes().collect() }
     }
 
     pub fn permit<P: OwnPermission>(&self) -> Result<Permit<P>, RbacError> {
         self.require(P::CODE).map(|()| Permit(self.clone(), PhantomData))
     }
 
+    /// For what amounts to every permission, such as choosing the key that signs tokens.
+    pub fn require_all(&self) -> Result<(), RbacError> {
+        codes().try_for_each(|code| self.require(code))
+    }
+
     /// No one hands out a permission of Doorward's that they lack themselves.
     pub fn may_grant(&self, role: &Role) -> Result<(), RbacError> {
-        PERMISSIONS.iter().filter(|(code, _)| role.grants(code)).try_for_each(|(code, _)| self.require(code))
+        codes().filter(|code| role.grants(code)).try_for_each(|code| self.require(code))
+    }
+
+    /// Nor do they change an account that holds more than they do, since that is a way to become it.
+    pub async fn may_manage(&self, conn: &impl Conn, user: UserId) -> Result<(), RbacError> {
+        roles::of_user(conn, user).await?.iter().try_for_each(|role| self.may_grant(role))
     }
 
     fn require(&self, code: &str) -> Result<(), RbacError> {

@@ -1,11 +1,8 @@
 //! Doorward's own permissions and the three roles that every installation has.
 
-use doorward_entity::permission;
-use sea_orm::sea_query::OnConflict;
-use sea_orm::{EntityTrait, IntoActiveModel};
-
-use super::{Role, roles};
-use crate::kernel::{Fault, RoleId};
+use super::permissions::{self, Permission};
+use super::{Role, pattern, roles};
+use crate::kernel::{Fault, Timestamp};
 use crate::store::{Conn, Db, Lock};
 
 pub const SUPER_ADMIN: &str = "super-admin";
@@ -35,57 +32,83 @@ macro_rules! permissions {
 }
 
 permissions! {
+    ReadUsers = "doorward.users.read", "See users";
     WriteUsers = "doorward.users.write", "Create and change users";
+    DeleteUsers = "doorward.users.delete", "Delete users";
+    ReadSessions = "doorward.sessions.read", "See sessions";
+    EndSessions = "doorward.sessions.end", "End sessions";
+    WriteRoles = "doorward.roles.write", "Define roles and permissions";
+    AssignRoles = "doorward.roles.assign", "Give and take roles";
     ReadClients = "doorward.clients.read", "See applications";
     WriteClients = "doorward.clients.write", "Create and change applications";
+    ReadResources = "doorward.resources.read", "See resources";
+    WriteResources = "doorward.resources.write", "Create and change resources";
     ReadKeys = "doorward.keys.read", "See signing keys";
     RotateKeys = "doorward.keys.rotate", "Rotate and revoke signing keys";
+    ImportKeys = "doorward.keys.import", "Import signing keys, which also needs every other permission";
+    ReadAudit = "doorward.audit.read", "Read the audit log";
+    ReadMail = "doorward.mail.read", "Read the e-mail log";
+    RetryMail = "doorward.mail.retry", "Send failed mail again";
 }
+
+const DAILY: &[&str] = &[
+    "doorward.users.*",
+    "doorward.sessions.*",
+    "doorward.roles.*",
+    "doorward.clients.*",
+    "doorward.resources.*",
+    "doorward.keys.read",
+    "doorward.audit.read",
+    "doorward.mail.*",
+];
 
 /// Code, name, description and permissions.
 const ROLES: [(&str, &str, &str, &[&str]); 3] = [
     (SUPER_ADMIN, "Super admin", "May do everything, here and in every application", &["*", "doorward.*"]),
-    (
-        "admin",
-        "Admin",
-        "Daily administration",
-        &["doorward.users.*", "doorward.clients.*", "doorward.keys.read"],
-    ),
+    ("admin", "Admin", "Daily administration", DAILY),
     ("user", "User", "Everyone", &[]),
 ];
 
-/// Brings the built-in permissions and roles up to date with this release.
+/// A built-in role as this release defines it.
+pub(super) fn role(code: &str, now: Timestamp) -> Option<Role> {
+    let (_, name, description, permissions) = ROLES.into_iter().find(|role| role.0 == code)?;
+    Some(Role {
+        name: name.to_owned(),
+        description: description.to_owned(),
+        is_system: true,
+        is_default: code == "user",
+        permissions: permissions.iter().map(|&pattern| pattern.to_owned()).collect(),
+        ..Role::new(code, now)
+    })
+}
+
+/// A role's own permissions, then the `extras` that it lacks.
+pub(super) fn with_extras(role: &Role, extras: &[String]) -> Vec<String> {
+    role.permissions
+        .iter()
+        .chain(extras.iter().filter(|extra| !role.permissions.contains(extra)))
+        .cloned()
+        .collect()
+}
+
+/// Brings the built-in permissions and roles up to date with this release. Applications' permissions on them stay.
 pub async fn install(db: &Db) -> Result<(), Fault> {
     let tx = db.begin_with(Lock::Roles).await?;
-    let rows = PERMISSIONS.iter().map(|(code, name)| {
-        let (resource, action) = code.rsplit_once('.').unwrap_or_default();
-        let [code, name, description, resource, action] =
-            [*code, name, "", resource, action].map(str::to_owned);
-        permission::Model { code, name, description, resource, action }.into_active_model()
-    });
-    let keep = OnConflict::column(permission::Column::Code).do_nothing().to_owned();
-    permission::Entity::insert_many(rows).on_conflict(keep).exec_without_returning(&tx).await?;
-
-    for (code, name, description, permissions) in ROLES {
-        let permissions: Vec<String> = permissions.iter().map(|&pattern| pattern.to_owned()).collect();
-        match roles::find(&tx, code).await? {
-            Some(role) if role.permissions == permissions => {}
-            Some(role) => roles::save(&tx, &Role { permissions, ..role }).await?,
-            None => {
-                let role = Role {
-                    id: RoleId::generate(),
-                    code: code.to_owned(),
-                    name: name.to_owned(),
-                    description: description.to_owned(),
-                    is_system: true,
-                    is_default: code == "user",
-                    max_users: None,
-                    permissions,
-                    created_at: tx.now(),
-                    updated_at: tx.now(),
-                };
-                roles::insert(&tx, &role).await?;
-            }
+    let stored = permissions::all(&tx).await?;
+    for permission in PERMISSIONS.iter().map(|(code, name)| Permission::new(code, name)).collect::<Vec<_>>() {
+        if !stored.contains(&permission) {
+            permissions::put(&tx, &permission).await?;
+        }
+    }
+    for wanted in ROLES.map(|(code, ..)| role(code, tx.now())).into_iter().flatten() {
+        let Some(stored) = roles::find(&tx, &wanted.code).await? else {
+            roles::insert(&tx, &wanted).await?;
+            continue;
+        };
+        let extras: Vec<_> = stored.permissions.iter().filter(|it| !pattern::is_own(it)).cloned().collect();
+        let permissions = with_extras(&wanted, &extras);
+        if permissions != stored.permissions {
+            roles::save(&tx, &Role { permissions, ..stored }).await?;
         }
     }
     tx.commit().await

@@ -4,7 +4,10 @@ mod access;
 pub mod assignments;
 mod authority;
 pub mod builtin;
+pub mod definitions;
+pub mod file;
 mod pattern;
+pub mod permissions;
 pub mod roles;
 
 pub use self::access::Access;
@@ -12,6 +15,7 @@ pub use self::authority::{Authority, Permit};
 pub use self::builtin::can;
 pub use self::pattern::matches;
 pub use self::roles::Role;
+use crate::i18n::FieldErrors;
 use crate::kernel::Fault;
 
 #[derive(Debug, thiserror::Error)]
@@ -20,6 +24,19 @@ pub enum RbacError {
     Lacks(String),
     #[error("there is no role {0:?}")]
     UnknownRole(String),
+    #[error("there is no permission {0:?}")]
+    UnknownPermission(String),
+    #[error("the code {0} is taken")]
+    Exists(String),
+    #[error("{0} belongs to the system, and cannot be changed this way")]
+    Protected(String),
+    #[error("this is the last active super-admin")]
+    LastSuperAdmin,
+    #[error(transparent)]
+    Invalid(#[from] FieldErrors),
+    /// Names the file and the line.
+    #[error("{0}")]
+    File(String),
     #[error("the role {code} is full: it allows {max_users}")]
     RoleFull { code: String, max_users: u32 },
     #[error(transparent)]

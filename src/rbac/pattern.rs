@@ -16,6 +16,17 @@ pub fn grants(pattern: &str, permission: &str) -> bool {
     matches(pattern, permission) && (pattern != "*" || !is_own(permission))
 }
 
+pub fn is_code(text: &str) -> bool {
+    let part = |part: &str| {
+        !part.is_empty() && part.chars().all(|c| c.is_ascii_alphanumeric() || "-_:/".contains(c))
+    };
+    text.len() <= 100 && text.split('.').all(part)
+}
+
+pub fn is_wildcard(text: &str) -> bool {
+    text == "*" || text.strip_suffix(".*").is_some_and(is_code)
+}
+
 pub fn is_own(permission: &str) -> bool {
     permission.starts_with(OWN)
 }

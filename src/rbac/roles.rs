@@ -1,5 +1,7 @@
 //! Roles and their queries.
 
+use std::collections::HashMap;
+
 use doorward_entity::role::{Column, Entity, Model};
 use doorward_entity::user_role;
 use sea_orm::{
@@ -8,12 +10,15 @@ use sea_orm::{
 use serde::Serialize;
 
 use super::builtin::PERMISSIONS;
-use super::pattern;
+use super::{RbacError, pattern};
+use crate::i18n::FieldErrors;
+use crate::kernel::lenient::Problem;
 use crate::kernel::{Fault, RoleId, Timestamp, UserId};
 use crate::store::{Conn, Tx};
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, utoipa::ToSchema)]
 pub struct Role {
+    #[schema(value_type = uuid::Uuid)]
     pub id: RoleId,
     pub code: String,
     pub name: String,
@@ -28,6 +33,22 @@ pub struct Role {
 }
 
 impl Role {
+    /// A role that grants nothing, named by its code.
+    pub fn new(code: &str, now: Timestamp) -> Self {
+        Self {
+            id: RoleId::generate(),
+            code: code.to_owned(),
+            name: code.to_owned(),
+            description: String::new(),
+            is_system: false,
+            is_default: false,
+            max_users: None,
+            permissions: Vec::new(),
+            created_at: now,
+            updated_at: now,
+        }
+    }
+
     pub fn grants(&self, permission: &str) -> bool {
         self.permissions.iter().any(|pattern| pattern::grants(pattern, permission))
     }
@@ -78,6 +99,40 @@ pub async fn find(conn: &impl Conn, name: &str) -> Result<Option<Role>, Fault> {
     Ok(query.one(conn).await?.map(Role::from))
 }
 
+pub async fn get(conn: &impl Conn, name: &str) -> Result<Role, RbacError> {
+    find(conn, name).await?.ok_or_else(|| RbacError::UnknownRole(name.to_owned()))
+}
+
+/// For a list of roles that is a field of a request, where an unknown one is that field's fault.
+pub async fn named(conn: &impl Conn, names: &[String]) -> Result<Vec<Role>, RbacError> {
+    let all = if names.is_empty() { Vec::new() } else { all(conn).await? };
+    let one = |name: &String| {
+        let role = all.iter().find(|role| role.code == *name || role.id.to_string() == *name).cloned();
+        role.ok_or_else(|| {
+            FieldErrors::from(vec![Problem::new("roles", RbacError::UnknownRole(name.clone()))]).into()
+        })
+    };
+    names.iter().map(one).collect()
+}
+
+pub async fn all(conn: &impl Conn) -> Result<Vec<Role>, Fault> {
+    sorted(conn, Entity::find()).await
+}
+
+pub async fn of_users(conn: &impl Conn, users: Vec<UserId>) -> Result<HashMap<UserId, Vec<Role>>, Fault> {
+    let rows = user_role::Entity::find()
+        .filter(user_role::Column::UserId.is_in(users.into_iter().map(|id| id.0)))
+        .all(conn)
+        .await?;
+    let mut held: HashMap<UserId, Vec<Role>> = HashMap::new();
+    for role in all(conn).await? {
+        for row in rows.iter().filter(|row| row.role_id == role.id.0) {
+            held.entry(UserId(row.user_id)).or_default().push(role.clone());
+        }
+    }
+    Ok(held)
+}
+
 pub async fn defaults(conn: &impl Conn) -> Result<Vec<Role>, Fault> {
     sorted(conn, Entity::find().filter(Column::IsDefault.eq(true))).await
 }
@@ -103,5 +158,10 @@ pub(super) async fn insert(tx: &Tx, role: &Role) -> Result<(), Fault> {
 pub(super) async fn save(tx: &Tx, role: &Role) -> Result<(), Fault> {
     let row = Model { updated_at: tx.now().millis(), ..role.to_row() };
     Entity::update(row.into_active_model().reset_all()).exec(tx).await?;
+    Ok(())
+}
+
+pub(super) async fn delete(tx: &Tx, role: &Role) -> Result<(), Fault> {
+    Entity::delete_by_id(role.id.0).exec(tx).await?;
     Ok(())
 }

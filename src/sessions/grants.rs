@@ -25,6 +25,9 @@ pub struct Grant {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Terms {
     pub scope: ScopeSet,
+    /// The URIs of the resources that its tokens may be for.
+    #[serde(default)]
+    pub resources: Vec<String>,
     /// Claims asked for one by one (OIDC Core §5.5).
     pub id_token_claims: Vec<String>,
     pub userinfo_claims: Vec<String>,
@@ -42,6 +45,7 @@ impl Grant {
     ) -> Self {
         let terms = Terms {
             scope,
+            resources: Vec::new(),
             id_token_claims: Vec::new(),
             userinfo_claims: Vec::new(),
             methods: session.methods.clone(),

@@ -11,7 +11,7 @@ use sea_orm::{
 };
 
 use super::{Methods, grants};
-use crate::kernel::{Digest, Fault, Period, SessionId, Timestamp, UserId};
+use crate::kernel::{Digest, Fault, Paged, Paging, Period, SessionId, Timestamp, UserId};
 use crate::store::{self, Conn, Db, Tx, parsed};
 
 const MOST_LISTED: u64 = 1000;
@@ -86,6 +86,12 @@ pub async fn of_user(conn: &impl Conn, user: UserId) -> Result<Vec<Session>, Fau
         .order_by_desc(Column::AuthenticatedAt)
         .limit(MOST_LISTED);
     query.all(conn).await?.into_iter().map(Session::from_row).collect()
+}
+
+/// Everyone's, or one user's, the newest first.
+pub async fn list(conn: &impl Conn, user: Option<UserId>, paging: Paging) -> Result<Paged<Session>, Fault> {
+    let query = in_use(conn).apply_if(user, |query, user| query.filter(Column::UserId.eq(user.0)));
+    store::page(conn, query.order_by_desc(Column::Id), paging).await?.try_map(Session::from_row)
 }
 
 /// Keeps the session from ending until the transaction does, so that no grant slips past a logout.

@@ -39,6 +39,8 @@ pub enum SignInError {
     WrongCurrentPassword,
     #[error("the code is wrong or has expired")]
     WrongCode,
+    #[error("the admin key is wrong")]
+    WrongAdminKey,
     #[error("passwords are turned off")]
     PasswordsOff,
     #[error("the e-mail address has not been verified")]
@@ -68,10 +70,6 @@ pub async fn record_failure(
     origin: &Origin,
 ) -> Result<(), Fault> {
     let event = user.map_or(Event::general(Action::LoginFailed), |id| Event::new(Action::LoginFailed, id));
-    let tx = app.db.begin().await?;
-    event
-        .metadata(serde_json::json!({"method": method.map(|m| m.to_string()), "reason": reason}))
-        .record(&tx, origin)
-        .await?;
-    tx.commit().await
+    let details = serde_json::json!({"method": method.map(|method| method.to_string()), "reason": reason});
+    app.throttle.audit_failure(&app.db, event.metadata(details), origin).await
 }

@@ -4,15 +4,19 @@
 mod connect;
 mod db;
 mod embedded;
+mod key_file;
 mod kv;
+mod listing;
 mod master_key;
 pub mod meta;
 mod redis;
+mod rekey;
 mod sweep;
 
 pub use self::connect::private_dir;
 pub use self::db::{Conn, Db, Lock, Tx};
 pub use self::kv::Kv;
+pub use self::listing::page;
 pub use self::master_key::MasterKey;
 pub use self::sweep::{BATCH, sweep};
 

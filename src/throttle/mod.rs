@@ -1,11 +1,12 @@
 //! Rate limits. Their counters are in [`Kv`], so replicas share them.
 
+mod failures;
 mod lockout;
 
 use std::net::IpAddr;
 use std::time::Duration;
 
-use crate::config::{Rate, RateLimitConfig};
+use crate::config::{Rate, RateLimitConfig, Settings};
 use crate::kernel::{Clock, Digest, Fault, Period, Timestamp, network};
 use crate::store::Kv;
 
@@ -23,6 +24,7 @@ pub enum Limit<'a> {
     FailuresForAccount(&'a str, Option<IpAddr>),
     Failures(Option<IpAddr>),
     Flows(Option<IpAddr>),
+    AdminKeyFailures(Option<IpAddr>),
     SignUps(Option<IpAddr>),
     MailRequests(Option<IpAddr>),
     MagicLinks(&'a str),
@@ -36,11 +38,17 @@ pub struct Throttle {
     kv: Kv,
     clock: Clock,
     config: RateLimitConfig,
+    audit_quota: Rate,
 }
 
 impl Throttle {
-    pub fn new(kv: Kv, clock: Clock, config: RateLimitConfig) -> Self {
-        Self { kv, clock, config }
+    pub fn new(kv: Kv, clock: Clock, settings: &Settings) -> Self {
+        Self {
+            kv,
+            clock,
+            config: settings.auth.rate_limit.clone(),
+            audit_quota: settings.audit.anonymous_failures,
+        }
     }
 
     /// Counts one use against each limit, or against none if one of them is used up.
@@ -98,6 +106,9 @@ impl Throttle {
             }
             Limit::Failures(ip) => (format!("failures {}", network(ip)), config.failures_per_ip),
             Limit::Flows(ip) => (format!("flows {}", network(ip)), config.flows_per_ip),
+            Limit::AdminKeyFailures(ip) => {
+                (format!("admin-key {}", network(ip)), config.admin_key_failures_per_ip)
+            }
             Limit::SignUps(ip) => (format!("sign-ups {}", network(ip)), config.signups_per_ip),
             Limit::MailRequests(ip) => {
                 (format!("mail-requests {}", network(ip)), config.mail_requests_per_ip)

@@ -68,11 +68,10 @@ pub async fn resume(
     let Some(request) = flow.authorization() else { return Ok(Next::Over) };
     // The client may have been changed while its user was signing in.
     let client = registry::find(&app.db, &request.client_id).await?;
-    let still_valid = |client: &Client| {
-        client.accepts_redirect(request.destination.redirect_uri())
-            && client.settings.scope.covers(&request.scope)
+    let Some(client) = client.filter(|client| client.accepts_redirect(request.destination.redirect_uri()))
+    else {
+        return Ok(Next::Over);
     };
-    let Some(client) = client.filter(still_valid) else { return Ok(Next::Over) };
 
     let verdict =
         match (decide(app, &client, request, browser, flow.signed_in).await?, browser.signed_in, answer) {

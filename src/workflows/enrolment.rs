@@ -10,11 +10,7 @@ use crate::store::Tx;
 
 /// The default roles, and the named ones.
 pub async fn roles_with(tx: &Tx, names: &[String]) -> Result<Vec<Role>, RbacError> {
-    let mut all = roles::defaults(tx).await?;
-    for name in names {
-        all.push(roles::find(tx, name).await?.ok_or_else(|| RbacError::UnknownRole(name.clone()))?);
-    }
-    Ok(all)
+    Ok([roles::defaults(tx).await?, roles::named(tx, names).await?].concat())
 }
 
 pub async fn enrol(tx: &Tx, user: &User, roles: &[Role], origin: &Origin) -> Result<(), Error> {

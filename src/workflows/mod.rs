@@ -16,6 +16,7 @@ use crate::accounts::AccountError;
 use crate::clients::ClientError;
 use crate::i18n::FieldErrors;
 use crate::kernel::Fault;
+use crate::keys::KeyError;
 use crate::oauth::{OAuthError, Rejection};
 use crate::rbac::RbacError;
 use crate::signin::SignInError;
@@ -30,6 +31,8 @@ pub enum Error {
     Account(#[from] AccountError),
     #[error(transparent)]
     Client(#[from] ClientError),
+    #[error(transparent)]
+    Key(#[from] KeyError),
     #[error(transparent)]
     Rbac(#[from] RbacError),
     #[error(transparent)]

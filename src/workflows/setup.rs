@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::admin::users::NewUser;
+use super::admin::new_user::NewUser;
 use super::gate::{self, Door, Outcome};
 use super::{Error, enrolment};
 use crate::accounts::links::{self, Link};

@@ -6,16 +6,25 @@ use super::{Error, setup};
 use crate::accounts::{known_browsers, links};
 use crate::app::App;
 use crate::audit::Origin;
-use crate::clients::registry;
+use crate::clients::{registry, resources};
 use crate::kernel::Fault;
-use crate::keys::lifecycle::{self, Keeper, Urgency};
-use crate::mail;
+use crate::keys::{Keeper, Urgency, lifecycle};
 use crate::oauth::{self, Lifetimes};
+use crate::rbac::{self, Authority};
 use crate::sessions::{self, grants};
+use crate::{audit, mail};
 
 /// Readies the stores for serving, and returns the set-up link while there is no admin.
 pub async fn start_up(app: &App) -> Result<Option<String>, Error> {
     app.kv.ping().await?;
+    if let Some(file) = &app.settings.rbac.file {
+        let rbac::file::Report { permissions, roles } =
+            rbac::file::apply(&app.db, file, &Authority::of_start_up()).await?;
+        let (created, updated) =
+            ([permissions.created, roles.created].concat(), [permissions.updated, roles.updated].concat());
+        tracing::info!(?created, ?updated, "applied rbac.file");
+    }
+    resources::apply_declared(&app.db, &app.settings.resources).await?;
     registry::apply_declared(&app.db, &app.settings.clients).await?;
     rotate_due_keys(app).await?;
     app.keys.current().await?;
@@ -53,6 +62,7 @@ pub async fn sweep(app: &App) -> Result<u64, Fault> {
         oauth::sweep(db).await?,
         known_browsers::sweep(db).await?,
         app.queue.sweep().await?,
+        audit::sweep(db, *app.settings.audit.retention).await?,
         mail::log::sweep(db, *app.settings.auth.email.log_retention).await?,
     ];
     Ok(counts.iter().sum())

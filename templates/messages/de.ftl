@@ -54,7 +54,6 @@ language-automatic = Wie im Browser
 
 ## What is wrong with a field
 
-client-id-taken = Eine andere Anwendung hat bereits diese ID.
 email-taken = Ein anderes Konto verwendet bereits diese E-Mail-Adresse.
 invalid-address = Geben Sie eine Adresse an, die nur diese Teile enthält: { $parts }.
 invalid-admin-only = Das kann nur ein Administrator festlegen.
@@ -184,7 +183,6 @@ error-role-full = Die Rolle { $role } ist voll belegt. Das Limit liegt bei { $co
 error-sign-in-stale = Diese Anmeldung ist abgelaufen. Bitte beginnen Sie von vorn.
 error-too-large = Das ist mehr, als wir in einer Anfrage annehmen können.
 error-unavailable = Das ist gerade nicht möglich. Bitte versuchen Sie es gleich noch einmal.
-error-unknown-role = Die Rolle „{ $role }“ gibt es nicht.
 error-validation = Bitte prüfen Sie Ihre Eingaben.
 error-no-token = Senden Sie ein Zugriffstoken im Authorization-Header.
 error-passwords-off = Passwörter werden hier nicht verwendet. Melden Sie sich auf andere Weise an.
@@ -202,6 +200,9 @@ done-email-confirmed = Ihre E-Mail-Adresse ist bestätigt
 done-password-changed = Ihr Passwort wurde geändert.
 done-saved = Ihre Änderungen wurden gespeichert.
 done-session-ended = Die Sitzung wurde beendet.
+done-deleted = Der Eintrag wurde gelöscht.
+done-sessions-ended = Alle Sitzungen wurden beendet.
+done-mail-queued = Die E-Mail wird erneut gesendet.
 
 ## Mail. $name is what this server is called.
 
@@ -232,3 +233,6 @@ mail-sign-up-attempt-subject = Sie haben bereits ein Konto bei { $name }
 mail-sign-up-attempt = Jemand hat versucht, sich mit dieser Adresse zu registrieren. Es wurde nichts geändert. Wenn Sie das waren, melden Sie sich stattdessen an.
 mail-test-subject = Testnachricht von { $name }
 mail-test = Wenn Sie das lesen können, ist der E-Mail-Versand richtig eingerichtet.
+mail-link-days = Der Link gilt einmal und für { $count } Tage.
+mail-invitation-subject = Ihre Einladung zu { $name }
+mail-invitation = Für Sie wurde ein Konto mit dieser Adresse angelegt.

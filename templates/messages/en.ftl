@@ -52,7 +52,6 @@ language-automatic = Same as the browser
 
 ## What is wrong with a field
 
-client-id-taken = Another application has this id.
 email-taken = Another account has this email address.
 invalid-address = Give an address with these parts only: { $parts }.
 invalid-admin-only = Only an admin can set this.
@@ -182,7 +181,6 @@ error-role-full = The role { $role } is full. Its limit is { $count }.
 error-sign-in-stale = That sign-in has expired. Please start again.
 error-too-large = That is more than we can accept in one request.
 error-unavailable = We cannot do this right now. Please try again in a moment.
-error-unknown-role = There is no role “{ $role }”.
 error-validation = Some fields need another look.
 error-no-token = Send an access token in the Authorization header.
 error-passwords-off = Passwords are not used here. Sign in another way.
@@ -200,6 +198,9 @@ done-email-confirmed = Your email is confirmed
 done-password-changed = Your password has been changed.
 done-saved = Your changes have been saved.
 done-session-ended = That session has ended.
+done-deleted = It has been deleted.
+done-sessions-ended = All sessions have ended.
+done-mail-queued = The email is being sent again.
 
 ## Mail. $name is what this server is called.
 
@@ -230,3 +231,6 @@ mail-sign-up-attempt-subject = You already have a { $name } account
 mail-sign-up-attempt = Someone tried to sign up with this address. Nothing has changed. If it was you, sign in instead.
 mail-test-subject = A test from { $name }
 mail-test = If you can read this, mail is set up correctly.
+mail-link-days = The link works once, for { $count } days.
+mail-invitation-subject = You are invited to { $name }
+mail-invitation = An administrator has made an account for you with this address.

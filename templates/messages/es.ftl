@@ -54,7 +54,6 @@ language-automatic = Idioma del navegador
 
 ## What is wrong with a field
 
-client-id-taken = Otra aplicación ya usa este ID.
 email-taken = Otra cuenta ya usa este correo.
 invalid-address = Indica una dirección que solo tenga estas partes: { $parts }.
 invalid-admin-only = Solo un administrador puede definir este valor.
@@ -184,7 +183,6 @@ error-role-full = El rol { $role } está completo. Su límite es de { $count }.
 error-sign-in-stale = Este inicio de sesión ha expirado. Vuelve a empezar.
 error-too-large = Es más de lo que podemos aceptar en una sola solicitud.
 error-unavailable = No podemos hacerlo ahora. Vuelve a intentarlo en un momento.
-error-unknown-role = El rol «{ $role }» no existe.
 error-validation = Hay que revisar algunos campos.
 error-no-token = Envía un token de acceso en el encabezado Authorization.
 error-passwords-off = Aquí no se usan contraseñas. Inicia sesión de otra forma.
@@ -202,6 +200,9 @@ done-email-confirmed = Tu correo está confirmado
 done-password-changed = Se cambió tu contraseña.
 done-saved = Se guardaron tus cambios.
 done-session-ended = Esa sesión ha finalizado.
+done-deleted = Se ha eliminado.
+done-sessions-ended = Se han cerrado todas las sesiones.
+done-mail-queued = El correo se está enviando de nuevo.
 
 ## Mail. $name is what this server is called.
 
@@ -232,3 +233,6 @@ mail-sign-up-attempt-subject = Ya tienes una cuenta en { $name }
 mail-sign-up-attempt = Alguien intentó registrarse con esta dirección. No hubo ningún cambio. Si fuiste tú, solo tienes que iniciar sesión.
 mail-test-subject = Correo de prueba de { $name }
 mail-test = Si puedes leer esto, el correo está bien configurado.
+mail-link-days = El enlace es de un solo uso y vale durante { $count } días.
+mail-invitation-subject = Tu invitación a { $name }
+mail-invitation = Un administrador te ha creado una cuenta con esta dirección.

@@ -54,7 +54,6 @@ language-automatic = Langue du navigateur
 
 ## What is wrong with a field
 
-client-id-taken = Une autre application utilise cet identifiant.
 email-taken = Un autre compte utilise cette adresse e-mail.
 invalid-address = Indiquez une adresse avec ces éléments uniquement : { $parts }.
 invalid-admin-only = Seul un administrateur peut définir cette valeur.
@@ -184,7 +183,6 @@ error-role-full = Le rôle { $role } est complet. Sa limite est de { $count }.
 error-sign-in-stale = Cette connexion a expiré. Veuillez recommencer.
 error-too-large = C’est plus que nous ne pouvons accepter en une seule requête.
 error-unavailable = C’est impossible pour le moment. Veuillez réessayer dans un instant.
-error-unknown-role = Le rôle « { $role } » n’existe pas.
 error-validation = Certains champs sont à vérifier.
 error-no-token = Envoyez un jeton d’accès dans l’en-tête Authorization.
 error-passwords-off = Les mots de passe ne sont pas utilisés ici. Connectez-vous autrement.
@@ -202,6 +200,9 @@ done-email-confirmed = Votre adresse e-mail est confirmée
 done-password-changed = Votre mot de passe a été modifié.
 done-saved = Vos modifications ont été enregistrées.
 done-session-ended = Cette session a été fermée.
+done-deleted = La suppression est effectuée.
+done-sessions-ended = Toutes les sessions sont terminées.
+done-mail-queued = L’e-mail est en cours de renvoi.
 
 ## Mail. $name is what this server is called.
 
@@ -232,3 +233,6 @@ mail-sign-up-attempt-subject = Vous avez déjà un compte { $name }
 mail-sign-up-attempt = Quelqu’un a tenté de s’inscrire avec cette adresse. Rien n’a changé. Si c’était vous, connectez-vous plutôt.
 mail-test-subject = E-mail de test envoyé par { $name }
 mail-test = Si vous lisez ce message, l’envoi d’e-mails est bien configuré.
+mail-link-days = Le lien est à usage unique et valable { $count } jours.
+mail-invitation-subject = Votre invitation à { $name }
+mail-invitation = Un administrateur vous a créé un compte avec cette adresse.

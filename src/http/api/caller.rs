@@ -4,6 +4,7 @@ use std::convert::Infallible;
 
 use axum::extract::FromRequestParts;
 use axum::http::StatusCode;
+use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
 
 use crate::app::App;
@@ -11,6 +12,9 @@ use crate::audit::Origin;
 use crate::http::edge;
 use crate::http::failure::Failure;
 use crate::i18n::Locale;
+use crate::rbac::builtin::OwnPermission;
+use crate::rbac::{Authority, Permit};
+use crate::workflows::admin::admin_key;
 use crate::workflows::gate::Door;
 use crate::workflows::signed_in::{self, SignedIn};
 
@@ -52,6 +56,54 @@ impl FromRequestParts<App> for Me {
         let who = signed_in::by_api_token(app, &token, &call.origin).await?;
         call.origin = call.origin.as_user(who.user.id);
         Ok(Self(call, who))
+    }
+}
+
+/// A user or the admin key, with whatever permissions they hold. Given both, both must be good, and the user acts.
+pub struct Acting(pub Call, pub Authority);
+
+impl FromRequestParts<App> for Acting {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Failure> {
+        if let Some(key) =
+            parts.headers.get("x-admin-key").map(|key| String::from_utf8_lossy(key.as_bytes()).into_owned())
+        {
+            let Ok(call) = Call::from_request_parts(parts, app).await;
+            let authority = admin_key::authority(app, &key.into(), &call.origin).await?;
+            if !parts.headers.contains_key(AUTHORIZATION) {
+                return Ok(Self(call, authority));
+            }
+        }
+        let Me(call, who) = Me::from_request_parts(parts, app).await?;
+        let authority = Authority::of_user(&app.db, who.user.id, &call.origin).await?;
+        Ok(Self(call, authority))
+    }
+}
+
+/// Someone who holds the permission `P`. It is checked before the rest of the request is looked at.
+pub struct Admin<P>(pub Call, pub Permit<P>);
+
+impl<P: OwnPermission> FromRequestParts<App> for Admin<P> {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Failure> {
+        let Acting(call, authority) = Acting::from_request_parts(parts, app).await?;
+        Ok(Self(call, authority.permit()?))
+    }
+}
+
+/// Anyone who is signed in, or with `rbac.public_catalog` anyone at all.
+pub struct CatalogReader(pub App);
+
+impl FromRequestParts<App> for CatalogReader {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Failure> {
+        if !app.settings.rbac.public_catalog {
+            Acting::from_request_parts(parts, app).await?;
+        }
+        Ok(Self(app.clone()))
     }
 }
 

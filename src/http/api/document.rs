@@ -8,7 +8,7 @@ use utoipa::openapi::{OpenApi as Document, RefOr};
 use utoipa::{OpenApi, PartialSchema, ToSchema};
 
 use super::error::ErrorBody;
-use crate::kernel::{Secret, Timestamp};
+use crate::kernel::{ClientId, Period, RedirectUri, ScopeSet, Secret, Timestamp};
 use crate::urls::{Urls, path};
 
 #[derive(OpenApi)]
@@ -26,10 +26,20 @@ pub fn build(urls: &Urls) -> Value {
     document.merge(super::routes().into_openapi());
     let mut json = json!(document);
     json["servers"] = json!([{"url": urls.to(path::API)}]);
-    json["components"]["securitySchemes"] = json!({"bearer": {"type": "http", "scheme": "bearer"}});
+    json["components"]["securitySchemes"] = json!({
+        "bearer": {"type": "http", "scheme": "bearer"},
+        "admin_key": {"type": "apiKey", "in": "header", "name": "X-Admin-Key"},
+    });
 
     for (path, item) in json["paths"].as_object_mut().into_iter().flatten() {
         for (method, operation) in item.as_object_mut().into_iter().flatten() {
+            if let Some(ways) = operation
+                .get_mut("security")
+                .and_then(Value::as_array_mut)
+                .filter(|_| path.starts_with("/admin") || path.starts_with("/rbac"))
+            {
+                ways.push(json!({"admin_key": []}));
+            }
             // Named for the route, since two routes may share a handler.
             let words = path.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
             operation["operationId"] =
@@ -60,4 +70,4 @@ macro_rules! text_schemas {
     )*};
 }
 
-text_schemas!(Secret as "password", Timestamp as "date-time");
+text_schemas!(Secret as "password", Timestamp as "date-time", Period as "duration-text", ClientId as "client-id", RedirectUri as "uri", ScopeSet as "scope");

@@ -2,9 +2,10 @@
 
 use axum::extract::{FromRequest, Request};
 use axum::response::{IntoResponse, Response};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use utoipa::ToSchema;
 
 use crate::app::App;
 use crate::http::body;
@@ -20,19 +21,49 @@ impl<T: DeserializeOwned> FromRequest<App> for Json<T> {
     type Rejection = Failure;
 
     async fn from_request(request: Request, _: &App) -> Result<Self, Failure> {
-        let bytes = body::read(request.into_body()).await?;
-        let document: Value = serde_json::from_slice(&bytes)
-            .map_err(|error| Failure::bad_request(format!("the body is not JSON: {error}")))?;
-        if !document.is_object() {
-            return Err(Failure::bad_request("the body must be a JSON object"));
+        Ok(Self(lenient::read_all(object(request).await?).map_err(FieldErrors::from)?))
+    }
+}
+
+/// One JSON object read as two types. serde's `flatten` would lose track of which field is at fault.
+#[derive(Serialize, ToSchema)]
+pub struct With<A, B> {
+    #[serde(flatten)]
+    pub own: A,
+    #[serde(flatten)]
+    pub rest: B,
+}
+
+impl<A: DeserializeOwned, B: DeserializeOwned> FromRequest<App> for With<A, B> {
+    type Rejection = Failure;
+
+    async fn from_request(request: Request, _: &App) -> Result<Self, Failure> {
+        let document = object(request).await?;
+        match (lenient::read_all(document.clone()), lenient::read_all(document)) {
+            (Ok(own), Ok(rest)) => Ok(Self { own, rest }),
+            (own, rest) => {
+                Err(FieldErrors::from([own.err(), rest.err()].map(Option::unwrap_or_default).concat()).into())
+            }
         }
-        if holds_nul(&document) {
-            return Err(Failure::bad_request(body::NO_NUL));
-        }
-        match lenient::read(document, |_| None) {
-            (Some(value), problems) if problems.is_empty() => Ok(Self(value)),
-            (_, problems) => Err(FieldErrors::from(problems).into()),
-        }
+    }
+}
+
+#[derive(Deserialize, ToSchema)]
+pub struct NewId {
+    pub id: String,
+}
+
+/// No body at all counts as an empty object.
+async fn object(request: Request) -> Result<Value, Failure> {
+    let bytes = body::read(request.into_body()).await?;
+    let document: Value = serde_json::from_slice(if bytes.is_empty() { b"{}" } else { &bytes })
+        .map_err(|error| Failure::bad_request(format!("the body is not JSON: {error}")))?;
+    if !document.is_object() {
+        Err(Failure::bad_request("the body must be a JSON object"))
+    } else if holds_nul(&document) {
+        Err(Failure::bad_request(body::NO_NUL))
+    } else {
+        Ok(document)
     }
 }
 

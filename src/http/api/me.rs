@@ -83,9 +83,7 @@ async fn set_my_password(Me(call, who): Me, Json(body): Json<PasswordChange>) ->
     responses((status = 200, body = Sessions)))]
 async fn list_my_sessions(Me(call, who): Me, Query(paging): Query<Paging>) -> Answer<Json<Sessions>> {
     let page = paging.cut(sessions::list(&call.app, &who).await?);
-    let sessions =
-        page.items.into_iter().map(|session| SessionView::new(session, Some(who.session.id))).collect();
-    Ok(Json(Sessions { sessions, pagination: page.pagination }))
+    Ok(Json(page.map(|session| SessionView::new(session, Some(who.session.id))).into()))
 }
 
 /// End one of one's sessions

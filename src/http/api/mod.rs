@@ -1,5 +1,6 @@
 //! The JSON API under `/api/v1`. Routes are added only through the OpenAPI router, so the document lists them all.
 
+mod admin;
 mod auth;
 mod caller;
 mod docs;
@@ -32,7 +33,7 @@ type Routes = OpenApiRouter<App>;
 type Answer<T> = Result<T, Failure>;
 
 fn routes() -> Routes {
-    auth::routes().merge(mail::routes()).merge(me::routes())
+    auth::routes().merge(mail::routes()).merge(me::routes()).merge(admin::routes())
 }
 
 pub fn endpoints(app: &App) -> Router<App> {

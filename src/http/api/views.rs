@@ -7,9 +7,9 @@ use uuid::Uuid;
 
 use super::caller::Call;
 use super::extract::Json;
-use crate::accounts::User;
+use crate::accounts::{Status, User};
 use crate::app::App;
-use crate::kernel::{Fault, Pagination, SessionId, Timestamp};
+use crate::kernel::{Fault, SessionId, Timestamp};
 use crate::oauth::token::Tokens;
 use crate::rbac::{Role, roles};
 use crate::sessions::Session;
@@ -27,8 +27,7 @@ pub struct UserView {
     first_name: Option<String>,
     last_name: Option<String>,
     description: Option<String>,
-    /// `active`, `inactive` or `suspended`.
-    status: String,
+    status: Status,
     roles: Vec<String>,
     /// Holds at least one `doorward.*` permission.
     is_admin: bool,
@@ -78,7 +77,7 @@ impl UserView {
             first_name,
             last_name,
             description,
-            status: user.status.to_string(),
+            status: user.status,
             roles: roles.iter().map(|role| role.code.clone()).collect(),
             is_admin: roles.iter().any(Role::is_admin),
             created_at: user.created_at,
@@ -150,10 +149,30 @@ impl SessionView {
     }
 }
 
-#[derive(Serialize, ToSchema)]
-pub struct Sessions {
-    pub sessions: Vec<SessionView>,
-    pub pagination: Pagination,
+/// Declares `{<things>: [...], pagination}`.
+macro_rules! list_of {
+    ($name:ident { $things:ident: $item:ty }) => {
+        #[derive(serde::Serialize, utoipa::ToSchema)]
+        pub struct $name {
+            $things: Vec<$item>,
+            pagination: $crate::kernel::Pagination,
+        }
+
+        impl From<$crate::kernel::Paged<$item>> for $name {
+            fn from(page: $crate::kernel::Paged<$item>) -> Self {
+                Self { $things: page.items, pagination: page.pagination }
+            }
+        }
+    };
+}
+pub(super) use list_of;
+
+list_of!(Sessions { sessions: SessionView });
+
+/// Drops what an answer holds but a request cannot set, so that an object can be sent back as it came.
+pub fn without(mut fields: Map<String, Value>, read_only: &[&str]) -> Map<String, Value> {
+    fields.retain(|name, _| !read_only.contains(&name.as_str()));
+    fields
 }
 
 /// An answer with nothing more to it.

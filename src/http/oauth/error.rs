@@ -66,6 +66,7 @@ fn status_and_challenge(Rejection { code, description }: &Rejection) -> (StatusC
         Code::InvalidRequest
         | Code::InvalidGrant
         | Code::InvalidScope
+        | Code::InvalidTarget
         | Code::UnauthorizedClient
         | Code::UnsupportedGrantType
         | Code::UnsupportedResponseType

@@ -20,12 +20,13 @@ const ASK: AskAddress = AskAddress {
 
 #[derive(Template)]
 #[template(path = "signin/magic_link.html")]
-struct LinkPage<'a> {
-    page: &'a Page,
-    form: Form,
-    email: &'a str,
+pub struct LinkPage<'a> {
+    pub page: &'a Page,
+    pub form: Form,
+    pub action: &'static str,
+    pub name: &'a str,
     /// Another browser is waiting for the code, which pressing the button here would spend.
-    asked_elsewhere: bool,
+    pub asked_elsewhere: bool,
 }
 
 pub async fn show(page: Page, Query(query): Query<Fields>) -> Reply {
@@ -36,7 +37,13 @@ pub async fn show(page: Page, Query(query): Query<Fields>) -> Reply {
     }
     let asked_elsewhere = asker.browser.is_some() && !asker.is(Some(&page.browser.digest()));
     let form = Form::new(&page).filled([("token", token.expose())]);
-    page.render(&LinkPage { page: &page, form, email: email.as_str(), asked_elsewhere })
+    page.render(&LinkPage {
+        page: &page,
+        form,
+        action: path::MAGIC_LINK,
+        name: email.as_str(),
+        asked_elsewhere,
+    })
 }
 
 pub async fn submit(page: Page, Posted(fields, form): Posted<Fields>) -> Reply {

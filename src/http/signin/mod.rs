@@ -4,6 +4,7 @@ mod change_password;
 mod login;
 mod magic_link;
 mod mailed;
+mod recover;
 mod reset;
 mod setup;
 mod sign_up;
@@ -30,6 +31,7 @@ pub fn pages() -> Router<App> {
         .route(path::RESEND_VERIFICATION, get(verification::show_resend).post(verification::resend))
         .route(path::FORGOT_PASSWORD, get(reset::show_request).post(reset::request))
         .route(path::RESET_PASSWORD, get(reset::show).post(reset::submit))
+        .route(path::RECOVER, get(recover::show).post(recover::submit))
         .route(path::SETUP, get(setup::show).post(setup::submit))
 }
 

@@ -9,7 +9,7 @@ use crate::http::failure::Failure;
 use crate::http::web::{Form, Notice, Page, Posted, Query, Reply};
 use crate::kernel::Secret;
 use crate::urls::path;
-use crate::workflows::admin::users::NewUser;
+use crate::workflows::admin::new_user::NewUser;
 use crate::workflows::setup;
 
 #[derive(Template)]

@@ -10,7 +10,7 @@ use crate::clients::{Client, registry};
 use crate::config::GrantType;
 use crate::kernel::{ClientId, Digest, RedirectUri, ScopeSet};
 use crate::oauth::id_token::Hint;
-use crate::oauth::{Code, OAuthError, Params, Rejection, pkce};
+use crate::oauth::{Code, OAuthError, Params, Rejection, Targets, pkce};
 
 const DEFAULT_SCOPE: [&str; 3] = ["openid", "profile", "email"];
 
@@ -20,6 +20,7 @@ pub struct AuthorizationRequest {
     pub client_id: ClientId,
     pub destination: Destination,
     pub scope: ScopeSet,
+    pub resources: Vec<String>,
     pub nonce: Option<String>,
     pub code_challenge: Option<Digest>,
     pub prompt: Prompt,
@@ -90,11 +91,13 @@ async fn validate(
     unsupported_features(params)?;
     response_type(client, params)?;
     response_mode(params)?;
-    let scope = scope(client, params)?;
+    let targets = Targets::requested(&app.db, client, params).await?;
+    let scope = scope(client, &targets, params)?;
     let claims = params.at_most("claims", 4096)?.filter(|_| scope.contains("openid"));
     Ok(AuthorizationRequest {
         client_id: client.id.clone(),
         destination,
+        resources: targets.uris(),
         nonce: params.at_most("nonce", 1024)?,
         code_challenge: pkce::challenge(params, client.is_public() || client.settings.require_pkce)?,
         prompt: prompt(params)?,
@@ -145,11 +148,13 @@ fn response_mode(params: &Params) -> Result<(), Rejection> {
 }
 
 /// RFC 6749 §3.3: what the client may not have is dropped, and the token response says what is left.
-fn scope(client: &Client, params: &Params) -> Result<ScopeSet, Rejection> {
+fn scope(client: &Client, targets: &Targets, params: &Params) -> Result<ScopeSet, Rejection> {
     let asked = params.parsed("scope", Code::InvalidScope)?.or_else(|| client.settings.default_scope.clone());
-    Ok(asked
-        .unwrap_or_else(|| DEFAULT_SCOPE.into_iter().collect())
-        .filter(|scope| client.settings.scope.contains(scope)))
+    let permitted = targets.permitted(client);
+    let by_default = |scope: &str| {
+        DEFAULT_SCOPE.contains(&scope) || (targets.first().is_some() && !ScopeSet::STANDARD.contains(&scope))
+    };
+    Ok(asked.map_or_else(|| permitted.filter(by_default), |asked| asked.within(&permitted)))
 }
 
 fn prompt(params: &Params) -> Result<Prompt, Rejection> {

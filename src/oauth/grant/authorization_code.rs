@@ -11,7 +11,7 @@ use crate::kernel::{Digest, Fault, GrantId, Secret};
 use crate::oauth::authorize::AuthorizationRequest;
 use crate::oauth::issue::{Authorized, Issuer, Tokens};
 use crate::oauth::subject::Subject;
-use crate::oauth::{ClientRequest, Code, OAuthError, pkce};
+use crate::oauth::{ClientRequest, Code, OAuthError, Targets, pkce};
 use crate::sessions::{Grant, Session, grants};
 use crate::store::{Conn, Tx};
 
@@ -26,6 +26,7 @@ pub(in crate::oauth) async fn issue(
     let now = tx.now();
     let mut grant =
         Grant::new(session, request.client_id.clone(), request.scope.clone(), now, now + LIFETIME);
+    grant.terms.resources.clone_from(&request.resources);
     grant.terms.id_token_claims.clone_from(&request.claims.id_token);
     grant.terms.userinfo_claims.clone_from(&request.claims.userinfo);
     grants::insert(tx, &grant).await?;
@@ -77,6 +78,8 @@ pub(in crate::oauth) async fn redeem(
         return Err(unknown().into());
     }
     let subject = Subject::load(&tx, grant.user_id, issuer.client, Code::InvalidGrant).await?;
+    let target =
+        Targets::of(&tx, issuer.client, &grant.terms.resources).await?.pick(&params.all("resource")?)?;
     Entity::update(ActiveModel {
         code_hash: Set(code.code_hash),
         spent: Set(true),
@@ -87,6 +90,6 @@ pub(in crate::oauth) async fn redeem(
     let refresh_token = prolong(&tx, issuer, &grant).await?;
     tx.commit().await?;
 
-    let scope = grant.terms.scope.clone();
-    Ok(issuer.for_user(&Authorized { grant, subject, scope, nonce: code.nonce, refresh_token })?)
+    let scope = grant.terms.scope.within(&target.permitted(issuer.client));
+    Ok(issuer.for_user(&Authorized { grant, subject, scope, target, nonce: code.nonce, refresh_token })?)
 }

@@ -2,13 +2,18 @@
 
 use crate::kernel::ScopeSet;
 use crate::oauth::issue::{Issuer, Tokens};
-use crate::oauth::{ClientRequest, Code, OAuthError};
+use crate::oauth::{ClientRequest, Code, OAuthError, Targets};
 
-pub(in crate::oauth) fn redeem(issuer: &Issuer<'_>, request: &ClientRequest) -> Result<Tokens, OAuthError> {
-    let settings = &issuer.client.settings;
-    let asked: Option<ScopeSet> = request.params.parsed("scope", Code::InvalidScope)?;
-    let asked = asked.as_ref().or(settings.default_scope.as_ref()).unwrap_or(&settings.scope);
+pub(in crate::oauth) async fn redeem(
+    issuer: &Issuer<'_>,
+    request: &ClientRequest,
+) -> Result<Tokens, OAuthError> {
+    let (client, params) = (issuer.client, &request.params);
+    let target = Targets::requested(&issuer.app.db, client, params).await?.pick(&params.all("resource")?)?;
     // The standard scopes describe a user, and there is none.
-    let scope = asked.filter(|scope| settings.scope.contains(scope) && !ScopeSet::STANDARD.contains(&scope));
-    Ok(issuer.for_client(scope)?)
+    let permitted = target.permitted(client).filter(|scope| !ScopeSet::STANDARD.contains(&scope));
+    let asked: Option<ScopeSet> = params.parsed("scope", Code::InvalidScope)?;
+    let scope =
+        asked.as_ref().or(client.settings.default_scope.as_ref()).unwrap_or(&permitted).within(&permitted);
+    Ok(issuer.for_client(&target, scope)?)
 }

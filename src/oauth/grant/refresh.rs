@@ -3,11 +3,10 @@
 use super::refresh_tokens::{self, RefreshToken};
 use super::{prolong, revoke_for_reuse};
 use crate::audit::{Action, Origin};
-use crate::clients::Client;
 use crate::kernel::{ScopeSet, Secret};
 use crate::oauth::issue::{Authorized, Issuer, Tokens};
 use crate::oauth::subject::Subject;
-use crate::oauth::{ClientRequest, Code, OAuthError, Rejection};
+use crate::oauth::{ClientRequest, Code, OAuthError, Params, Rejection, Targets};
 use crate::sessions::{Grant, grants};
 use crate::store::Tx;
 
@@ -19,14 +18,13 @@ pub(in crate::oauth) async fn redeem(
     request: &ClientRequest,
 ) -> Result<Tokens, OAuthError> {
     let token = Secret::from(request.params.require("refresh_token")?);
-    let scope = request.params.parsed("scope", Code::InvalidScope)?;
-    Ok(issuer.for_user(&rotate(issuer, &token, scope.as_ref(), &request.origin).await?)?)
+    Ok(issuer.for_user(&rotate(issuer, &token, &request.params, &request.origin).await?)?)
 }
 
 pub(in crate::oauth) async fn rotate(
     issuer: &Issuer<'_>,
     token: &Secret,
-    scope: Option<&ScopeSet>,
+    params: &Params,
     origin: &Origin,
 ) -> Result<Authorized, OAuthError> {
     let app = issuer.app;
@@ -44,7 +42,13 @@ pub(in crate::oauth) async fn rotate(
             "the refresh token was already used, so its grant has been revoked; always store the newest one";
         return Err(Code::InvalidGrant.because(why).into());
     }
-    let scope = narrow(&grant, issuer.client, scope)?;
+    let target =
+        Targets::of(&tx, issuer.client, &grant.terms.resources).await?.pick(&params.all("resource")?)?;
+    let scope = narrow(
+        &grant,
+        &target.permitted(issuer.client),
+        params.parsed("scope", Code::InvalidScope)?.as_ref(),
+    )?;
     let subject = Subject::load(&tx, grant.user_id, issuer.client, Code::InvalidGrant).await?;
 
     let refresh_token = if stored.spent {
@@ -56,7 +60,7 @@ pub(in crate::oauth) async fn rotate(
         successor
     };
     tx.commit().await?;
-    Ok(Authorized { grant, subject, scope, nonce: None, refresh_token: Some(refresh_token) })
+    Ok(Authorized { grant, subject, scope, target, nonce: None, refresh_token: Some(refresh_token) })
 }
 
 /// A retry gets the token that the family has moved on to, so that the family never forks.
@@ -72,9 +76,9 @@ async fn newest(tx: &Tx, issuer: &Issuer<'_>, mut stored: RefreshToken) -> Resul
 }
 
 /// Scopes that the client may not have are dropped, as at authorization: many clients repeat their first request here.
-fn narrow(grant: &Grant, client: &Client, asked: Option<&ScopeSet>) -> Result<ScopeSet, Rejection> {
-    let scope = asked.unwrap_or(&grant.terms.scope).filter(|scope| client.settings.scope.contains(scope));
-    if grant.terms.scope.covers(&scope) && (asked.is_none() || scope != ScopeSet::default()) {
+fn narrow(grant: &Grant, permitted: &ScopeSet, asked: Option<&ScopeSet>) -> Result<ScopeSet, Rejection> {
+    let scope = asked.unwrap_or(&grant.terms.scope).within(permitted);
+    if grant.terms.scope.covers(&scope) && (asked.is_none() || !scope.is_empty()) {
         Ok(scope)
     } else {
         Err(Code::InvalidScope

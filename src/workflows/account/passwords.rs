@@ -76,12 +76,20 @@ pub(super) async fn store(
     keep: Option<SessionId>,
     door: &Door<'_>,
 ) -> Result<User, Error> {
+    let accepts_invitation = user.password.is_none() && user.last_login_at.is_none();
     user.set_password(Some(hash), tx.now());
     users::save(tx, &user).await?;
     super::shut_out(tx, &user, keep).await?;
     if let Some(browser) = door.browser.as_ref().filter(|_| keep.is_some()) {
         known_browsers::remember(tx, user.id, browser).await?;
     }
-    super::notify(app, tx, &user, door.locale, Letter::PasswordChanged).await?;
+    super::notify(
+        app,
+        tx,
+        &user,
+        door.locale,
+        if accepts_invitation { Letter::Welcome } else { Letter::PasswordChanged },
+    )
+    .await?;
     Ok(user)
 }

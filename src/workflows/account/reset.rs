@@ -48,12 +48,19 @@ pub async fn request(app: &App, email: &str, door: &Door<'_>) -> Result<Email, E
 }
 
 pub(super) async fn letter(app: &App, tx: &Tx, user: &User, asker: Asker) -> Result<Letter, Fault> {
+    mailed_link(app, tx, user, asker, LIFETIME).await.map(Letter::ResetPassword)
+}
+
+pub(in crate::workflows) async fn mailed_link(
+    app: &App,
+    tx: &Tx,
+    user: &User,
+    asker: Asker,
+    lifetime: Period,
+) -> Result<OneTimeLink, Fault> {
     let token =
-        links::issue(tx, &Reset { user: user.id, email: user.email.clone(), asker }, *LIFETIME).await?;
-    Ok(Letter::ResetPassword(OneTimeLink {
-        url: app.urls.with_token(path::RESET_PASSWORD, &token),
-        lifetime: *LIFETIME,
-    }))
+        links::issue(tx, &Reset { user: user.id, email: user.email.clone(), asker }, *lifetime).await?;
+    Ok(OneTimeLink { url: app.urls.with_token(path::RESET_PASSWORD, &token), lifetime: *lifetime })
 }
 
 /// Reads a link without spending it.

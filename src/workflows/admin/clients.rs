@@ -1,35 +1,41 @@
-//! Managing clients.
+//! Managing clients. One that the settings declare can only be read.
 
+use std::time::Duration;
+
+use serde_json::{Map, Value};
+
+use super::patched;
 use crate::app::App;
-use crate::clients::{Client, ClientError, registry};
+use crate::clients::{Client, ClientError, Source, registry, resources};
 use crate::config::ClientSettings;
 use crate::i18n::FieldErrors;
+use crate::kernel::lenient::Problem;
 use crate::kernel::{ClientId, Fault, Secret};
 use crate::rbac::{Permit, can};
-use crate::store::{Conn, Lock};
+use crate::store::{Conn, Lock, Tx};
 
-/// Returns the new client and its secret, which is never shown again.
+/// Returns the new client and its secret, which is never shown again. With no `id`, one is made up.
 pub async fn create(
     app: &App,
     permit: &Permit<can::WriteClients>,
-    id: ClientId,
-    settings: ClientSettings,
+    id: Option<ClientId>,
+    settings: Map<String, Value>,
     public: bool,
 ) -> Result<(Client, Option<Secret>), ClientError> {
-    FieldErrors::from(settings.problems(&id, !public)).into_result()?;
-    let secret = (!public).then(Secret::generate);
+    let (id, secret) = (id.unwrap_or_else(ClientId::generate), (!public).then(Secret::generate));
     let tx = app.db.begin_with(Lock::Clients).await?;
     if app.settings.clients.contains_key(&id) || registry::find(&tx, &id).await?.is_some() {
-        return Err(ClientError::Exists(id));
+        return Err(ClientError::Exists(id.to_string()));
     }
-    let client = Client::new(id, settings, secret.as_ref(), tx.now());
+    let client = Client::new(id, patched(&ClientSettings::default(), settings)?, secret.as_ref(), tx.now());
+    check(app, &tx, &client).await?;
     registry::insert(&tx, &client, &permit.origin).await?;
     tx.commit().await?;
     Ok((client, secret))
 }
 
 /// Includes declared clients that no server has applied yet.
-pub async fn list(app: &App, _permit: &Permit<can::ReadClients>) -> Result<Vec<Client>, Fault> {
+pub async fn list(app: &App, _: &Permit<can::ReadClients>) -> Result<Vec<Client>, Fault> {
     let mut clients = registry::all(&app.db).await?;
     for (id, declared) in &app.settings.clients {
         if clients.iter().all(|client| client.id != *id) {
@@ -38,4 +44,72 @@ pub async fn list(app: &App, _permit: &Permit<can::ReadClients>) -> Result<Vec<C
     }
     clients.sort_by(|a, b| a.id.cmp(&b.id));
     Ok(clients)
+}
+
+pub async fn get(app: &App, _: &Permit<can::ReadClients>, id: &ClientId) -> Result<Client, ClientError> {
+    registry::find(&app.db, id).await?.ok_or_else(|| ClientError::NotFound(id.to_string()))
+}
+
+pub async fn update(
+    app: &App,
+    permit: &Permit<can::WriteClients>,
+    id: &ClientId,
+    changes: Map<String, Value>,
+) -> Result<Client, ClientError> {
+    let (tx, before) = begin_change(app, id).await?;
+    let mut after = before.clone();
+    (after.settings, after.updated_at) = (patched(&before.settings, changes)?, tx.now());
+    check(app, &tx, &after).await?;
+    registry::update(&tx, &before, &after, &permit.origin).await?;
+    tx.commit().await?;
+    Ok(after)
+}
+
+/// The old secret keeps working for `overlap`, so that the application can be updated without an outage.
+pub async fn rotate_secret(
+    app: &App,
+    permit: &Permit<can::WriteClients>,
+    id: &ClientId,
+    overlap: Duration,
+) -> Result<(Client, Secret), ClientError> {
+    let (tx, before) = begin_change(app, id).await?;
+    if before.is_public() {
+        return Err(FieldErrors::from(vec![Problem::new(
+            "client_id",
+            "is a public client, which has no secret",
+        )])
+        .into());
+    }
+    let secret = Secret::generate();
+    let after = before.clone().with_secret(&secret, tx.now(), overlap);
+    registry::update(&tx, &before, &after, &permit.origin).await?;
+    tx.commit().await?;
+    Ok((after, secret))
+}
+
+/// Its tokens stop working at once.
+pub async fn remove(app: &App, permit: &Permit<can::WriteClients>, id: &ClientId) -> Result<(), ClientError> {
+    let (tx, client) = begin_change(app, id).await?;
+    registry::delete(&tx, &client, &permit.origin).await?;
+    Ok(tx.commit().await?)
+}
+
+async fn begin_change(app: &App, id: &ClientId) -> Result<(Tx, Client), ClientError> {
+    let tx = app.db.begin_with(Lock::Clients).await?;
+    match registry::find(&tx, id).await? {
+        Some(client) if client.source != Source::File => Ok((tx, client)),
+        None if !app.settings.clients.contains_key(id) => Err(ClientError::NotFound(id.to_string())),
+        Some(_) | None => Err(ClientError::Declared(id.to_string())),
+    }
+}
+
+async fn check(app: &App, tx: &Tx, client: &Client) -> Result<(), ClientError> {
+    let mut problems = client.settings.problems(&client.id, !client.is_public());
+    if let Some(name) = &client.settings.default_resource
+        && !app.settings.resources.contains_key(name)
+        && !resources::all(tx).await?.iter().any(|resource| resource.is_named(name))
+    {
+        problems.push(Problem::new("default_resource", "names no resource"));
+    }
+    Ok(FieldErrors::from(problems).into_result()?)
 }

@@ -1,58 +1,180 @@
-//! Making accounts.
+//! Finding, changing and removing accounts.
 
+use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use crate::accounts::{Editor, NewPassword, User, Username, names};
+use super::{find_user, lock_managed};
+use crate::accounts::{Editor, Status, User, Username, links, names, search, users};
 use crate::app::App;
-use crate::i18n::FieldErrors;
-use crate::kernel::Secret;
-use crate::rbac::{Permit, can};
-use crate::store::Lock;
-use crate::workflows::{Error, enrolment};
+use crate::audit::{Action, Event, Origin};
+use crate::i18n::{FieldErrors, Locale};
+use crate::kernel::{Paged, Paging};
+use crate::mail::{self, Letter};
+use crate::rbac::{Authority, Permit, Role, assignments, can, roles};
+use crate::store::{Conn, Lock, Tx};
+use crate::workflows::{Error, account};
 
-/// An account as it was asked for.
+#[derive(Default, Deserialize, utoipa::IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct UserFilter {
+    /// A role's code or id.
+    pub role: Option<String>,
+    pub status: Option<Status>,
+    /// The start of a username, an address, a full name or a last name.
+    pub search: Option<String>,
+}
+
+/// Each user comes with their roles.
+pub async fn list(
+    app: &App,
+    _: &Permit<can::ReadUsers>,
+    filter: &UserFilter,
+    paging: Paging,
+) -> Result<Paged<(User, Vec<Role>)>, Error> {
+    let role = match &filter.role {
+        Some(name) => match roles::find(&app.db, name).await? {
+            Some(role) => Some(role.id),
+            None => return Ok(paging.cut(Vec::new())),
+        },
+        None => None,
+    };
+    let page = search::list(
+        &app.db,
+        &search::Filter { role, status: filter.status, search: filter.search.as_deref() },
+        paging,
+    )
+    .await?;
+    let mut held = roles::of_users(&app.db, page.items.iter().map(|user| user.id).collect()).await?;
+    Ok(page.map(|user| {
+        let roles = held.remove(&user.id).unwrap_or_default();
+        (user, roles)
+    }))
+}
+
+pub async fn get(app: &App, _: &Permit<can::ReadUsers>, name: &str) -> Result<User, Error> {
+    Ok(find_user(&app.db, name).await?)
+}
+
+/// What is not given stays as it is.
 #[derive(Default)]
-pub struct NewUser {
-    pub username: String,
+pub struct UserChanges {
+    pub username: Option<String>,
+    /// An empty one removes it.
     pub email: Option<String>,
-    pub email_verified: bool,
-    pub password: Option<Secret>,
+    pub email_verified: Option<bool>,
+    pub status: Option<Status>,
+    /// All the roles that the user is to have.
+    pub roles: Option<Vec<String>>,
     pub profile: Map<String, Value>,
 }
 
-impl NewUser {
-    /// Checks every field and hashes the password, which is too slow to do inside a transaction.
-    pub(in crate::workflows) async fn prepare(self, app: &App) -> Result<User, Error> {
+impl UserChanges {
+    fn applied_to(&self, app: &App, mut user: User) -> Result<User, FieldErrors> {
         let mut errors = FieldErrors::default();
-        let mut user = User::blank(app.now());
-        user.username = errors.take("username", Username::parse(&self.username)).map(String::from);
-        user.email =
-            names::given(self.email.as_deref()).and_then(|email| errors.take("email", names::email(email)));
-        user.email_verified = self.email_verified && user.email.is_some();
-        user.profile.apply(&self.profile, Editor::Admin, &app.settings.profile, &mut errors);
-        let policy = &app.settings.auth.password;
-        let password =
-            self.password.and_then(|password| errors.take("password", NewPassword::check(&password, policy)));
-        errors.into_result()?;
-        if let Some(password) = password {
-            user.set_password(Some(app.hasher.hash(password).await?), app.now());
+        if let Some(name) =
+            self.username.as_ref().filter(|name| **name != user.username.clone().unwrap_or_default())
+        {
+            user.username = errors.take("username", Username::parse(name)).map(String::from);
         }
-        Ok(user)
+        if let Some(typed) = &self.email {
+            let email = names::given(Some(typed)).and_then(|email| errors.take("email", names::email(email)));
+            if email.as_ref().is_none_or(|email| !user.has_email(email)) {
+                // An admin has vouched for the account, so proving this address does not make its owner a squatter.
+                (user.email_verified, user.self_made) = (false, user.self_made && email.is_none());
+            }
+            user.email = email;
+        }
+        if user.username.is_none() && user.email.is_none() && self.email.is_some() && errors.is_empty() {
+            errors.add("email", "invalid-no-name");
+        }
+        user.email_verified = self.email_verified.unwrap_or(user.email_verified) && user.email.is_some();
+        user.status = self.status.unwrap_or(user.status);
+        user.profile.apply(&self.profile, Editor::Admin, &app.settings.profile, &mut errors);
+        errors.into_result().map(|()| user)
     }
 }
 
-/// The account gets the default roles as well as `roles`.
-pub async fn create(
+pub async fn update(
     app: &App,
     permit: &Permit<can::WriteUsers>,
-    new: NewUser,
-    roles: &[String],
+    name: &str,
+    changes: UserChanges,
 ) -> Result<User, Error> {
-    let user = new.prepare(app).await?;
     let tx = app.db.begin_with(Lock::Roles).await?;
-    let roles = enrolment::roles_with(&tx, roles).await?;
-    roles.iter().try_for_each(|role| permit.may_grant(role))?;
-    enrolment::enrol(&tx, &user, &roles, &permit.origin).await?;
+    let before = lock_managed(&tx, permit, name).await?;
+    let after = changes.applied_to(app, before.clone())?;
+    if after.status == Status::Inactive && before.status != Status::Inactive {
+        permit.permit::<can::DeleteUsers>()?;
+    }
+    if let Some(wanted) = &changes.roles {
+        super::roles::replace(&tx, permit, before.id, wanted).await?;
+    }
+    let user = store(app, &tx, permit, &before, after).await?;
     tx.commit().await?;
     Ok(user)
+}
+
+/// The account stays, inactive, and keeps its names.
+pub async fn delete(app: &App, permit: &Permit<can::DeleteUsers>, name: &str) -> Result<User, Error> {
+    let tx = app.db.begin_with(Lock::Roles).await?;
+    let before = lock_managed(&tx, permit, name).await?;
+    let user = store(app, &tx, permit, &before, User { status: Status::Inactive, ..before.clone() }).await?;
+    tx.commit().await?;
+    Ok(user)
+}
+
+pub async fn purge(app: &App, permit: &Permit<can::DeleteUsers>, name: &str) -> Result<(), Error> {
+    let tx = app.db.begin_with(Lock::Roles).await?;
+    let user = lock_managed(&tx, permit, name).await?;
+    erase(&tx, &user, &permit.origin).await?;
+    Ok(tx.commit().await?)
+}
+
+/// Erases a locked account and all that hangs on it. The transaction must hold [`Lock::Roles`].
+pub(in crate::workflows) async fn erase(tx: &Tx, user: &User, origin: &Origin) -> Result<(), Error> {
+    assignments::ensure_not_last_super_admin(tx, user.id).await?;
+    account::shut_out(tx, user, None).await?;
+    if let Some(email) = &user.email {
+        mail::log::forget(tx, email).await?;
+    }
+    users::delete(tx, user).await?;
+    Ok(Event::new(Action::UserPurge, user.id).record(tx, origin).await?)
+}
+
+/// Saves a changed account, with all that follows from the change.
+async fn store(
+    app: &App,
+    tx: &Tx,
+    authority: &Authority,
+    before: &User,
+    mut after: User,
+) -> Result<User, Error> {
+    if before.audited() == after.audited() {
+        return Ok(after);
+    }
+    if before.is_active() && !after.is_active() {
+        assignments::ensure_not_last_super_admin(tx, before.id).await?;
+        account::shut_out(tx, before, None).await?;
+        (after.credentials_version, after.assisted_reset_until) = (after.credentials_version + 1, None);
+    }
+    if before.email.as_ref().is_some_and(|old| !after.has_email(old)) {
+        links::void_all(tx, before.id).await?;
+        after.assisted_reset_until = None;
+        if let Some(new) = &after.email {
+            account::notify(app, tx, before, Locale::default(), Letter::EmailChanged(new.clone())).await?;
+        }
+    }
+    after.updated_at = tx.now();
+    users::save(tx, &after).await?;
+    let action = match after.status {
+        status if status == before.status => Action::UserUpdate,
+        Status::Active => Action::UserActivate,
+        Status::Inactive => Action::UserDelete,
+        Status::Suspended => Action::UserSuspend,
+    };
+    Event::new(action, after.id)
+        .changes(&before.audited(), &after.audited())
+        .record(tx, &authority.origin)
+        .await?;
+    Ok(after)
 }

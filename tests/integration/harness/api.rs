@@ -85,3 +85,35 @@ impl Api {
         self.refresh().await.refused(401, "auth_token_invalid", "");
     }
 }
+
+pub const ADMIN_KEY: &str = "an-admin-key-of-at-least-32-characters";
+
+impl TestApp {
+    /// With `auth.admin_key` set, and a caller who sends it.
+    pub async fn with_admin(settings: &str) -> (Self, Api) {
+        let app = Self::with(&format!("auth.admin_key = '{ADMIN_KEY}'\n{settings}")).await;
+        let admin = app.api().with_header("x-admin-key", ADMIN_KEY);
+        (app, admin)
+    }
+}
+
+impl Api {
+    pub async fn define_role(&self, code: &str, permissions: &[&str]) {
+        self.post("/rbac/roles", json!({"code": code, "permissions": permissions})).await.expect(201);
+    }
+
+    pub async fn assign(&self, user: &str, role: &str) -> Answer {
+        self.post("/rbac/users/assign-role", json!({"user_id": user, "role_id": role})).await
+    }
+
+    pub async fn unassign(&self, user: &str, role: &str) -> Answer {
+        self.post("/rbac/users/remove-role", json!({"user_id": user, "role_id": role})).await
+    }
+
+    /// One field of each thing in a list.
+    pub async fn list(&self, path: &str, field: &str) -> Vec<String> {
+        let answer = self.get(path).await.ok();
+        let things = answer.as_object().unwrap().values().next().unwrap().as_array().unwrap();
+        things.iter().map(|thing| thing[field].as_str().unwrap_or_default().to_owned()).collect()
+    }
+}

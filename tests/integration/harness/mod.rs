@@ -15,7 +15,7 @@ use doorward::{Clock, Config, Server};
 use serde_json::Value;
 use tokio::net::TcpListener;
 
-pub use self::api::Api;
+pub use self::api::{ADMIN_KEY, Api};
 pub use self::application::{Application, SECRET, Tokens, VERIFIER};
 pub use self::browser::{Browser, Landing};
 pub use self::command::{Process, doorward};

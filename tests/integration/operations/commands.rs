@@ -11,7 +11,7 @@ async fn a_running_server_sees_a_client_as_soon_as_it_is_added() {
     shop.secret = Some(secret.clone());
     shop.log_in(&browser, &[]).await;
 
-    app.run(&add).await.fails_with("already a client shop");
+    app.run(&add).await.fails_with("the id shop is taken");
     let listed = app.run(&["client", "list", "--json"]).await;
     assert!(listed.text().contains("https://shop.example/cb") && !listed.text().contains(&secret));
 }
@@ -42,7 +42,7 @@ async fn a_faulty_command_says_why_and_changes_nothing() {
         ("client add shop", "redirect_uris: needs at least one"),
         ("client add shop --redirect-uri /cb", "must be an absolute URI"),
         ("client add shop --public --grant-type client_credentials", "only for clients that have a secret"),
-        ("client add wiki --grant-type client_credentials", "already a client wiki"),
+        ("client add wiki --grant-type client_credentials", "the id wiki is taken"),
         ("client add doorward --grant-type client_credentials", "reserved"),
         (
             "client add 0195c3a0-7b1e-7000-8000-000000000000 --grant-type client_credentials",

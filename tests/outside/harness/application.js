@@ -53,8 +53,8 @@ export class Application {
   }
 
   /** Signs `user` in with a password, and returns the tokens. */
-  async signIn(page, user) {
-    const authorization = await this.authorization();
+  async signIn(page, user, parameters) {
+    const authorization = await this.authorization(parameters);
     await page.goto(authorization.url.href);
     await signInPage.submit(page, user);
     await page.waitForURL(`${this.site.callback}*`);

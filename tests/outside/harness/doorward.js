@@ -10,6 +10,7 @@ import { run, start } from "./program.js";
 import { freshStores } from "./stores.js";
 
 export const PASSWORD = "plum-harbor-violin-42";
+const ADMIN_KEY = "an-admin-key-of-at-least-32-characters";
 
 /**
  * Starts a server that lasts as long as the test `t`.
@@ -25,6 +26,7 @@ export async function startDoorward(t, { path = "", settings = {} } = {}) {
   const own = {
     server: { listen: `127.0.0.1:${port}`, issuer, data_dir: join(folder, "data") },
     keys: { dir: join(folder, "keys") },
+    auth: { admin_key: ADMIN_KEY },
     ...stores,
   };
   const config = join(folder, "config.toml");
@@ -53,6 +55,14 @@ class Doorward {
   /** Runs `doorward ARGS`, which must succeed, and returns what it printed. */
   command(args, input) {
     return run("doorward", [...args, "--config", this.#config], { cwd: this.folder, input });
+  }
+
+  /** Calls the admin API, which must succeed, and returns its answer. */
+  async admin(method, path, body) {
+    const request = { method, headers: { "x-admin-key": ADMIN_KEY }, body: JSON.stringify(body) };
+    const response = await fetch(`${this.issuer}/api/v1${path}`, request);
+    if (!response.ok) throw new Error(`${method} ${path}: ${await response.text()}`);
+    return response.json();
   }
 
   /** Adds a user with a verified address. */

@@ -1,0 +1,80 @@
+//! Lists of accounts that stay quick among millions: every query is served in the order of an index.
+
+use doorward_entity::user::{Column, Entity};
+use doorward_entity::user_role;
+use sea_orm::{ColumnTrait, EntityTrait, JoinType, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select};
+use uuid::Uuid;
+
+use super::{Status, User};
+use crate::kernel::{Fault, Paged, Paging, RoleId, text};
+use crate::store::{self, Conn};
+
+/// A search reads this many matches from each index, so a vague one shows the first in the alphabet.
+const MOST_MATCHES: u64 = 1000;
+
+pub struct Filter<'a> {
+    pub role: Option<RoleId>,
+    pub status: Option<Status>,
+    /// The start of a username, an address, a full name or a last name; or a whole `sub`.
+    pub search: Option<&'a str>,
+}
+
+impl Filter<'_> {
+    fn select(&self) -> Select<Entity> {
+        let holder =
+            || Entity::belongs_to(user_role::Entity).from(Column::Id).to(user_role::Column::UserId).into();
+        Entity::find()
+            .apply_if(self.status, |query, status| query.filter(Column::Status.eq(status.to_string())))
+            .apply_if(self.role, |query, role| {
+                query.join(JoinType::InnerJoin, holder()).filter(user_role::Column::RoleId.eq(role.0))
+            })
+    }
+}
+
+/// The newest first, or for a search in the order of the matching text.
+pub async fn list(conn: &impl Conn, filter: &Filter<'_>, paging: Paging) -> Result<Paged<User>, Fault> {
+    if let Some(prefix) = filter.search.map(str::trim).filter(|prefix| !prefix.is_empty()) {
+        return search(conn, filter, prefix, paging).await;
+    }
+    // The two columns are equal, but SQLite needs to be told which table to walk.
+    let query = match (filter.role, filter.status) {
+        (Some(_), None | Some(Status::Active)) => filter.select().order_by_desc(user_role::Column::UserId),
+        (None, _) | (_, Some(Status::Inactive | Status::Suspended)) => {
+            filter.select().order_by_desc(Column::Id)
+        }
+    };
+    store::page(conn, query, paging).await?.try_map(User::from_row)
+}
+
+async fn search(
+    conn: &impl Conn,
+    filter: &Filter<'_>,
+    typed: &str,
+    paging: Paging,
+) -> Result<Paged<User>, Fault> {
+    // A range and not LIKE, so that `%` and `_` are only text.
+    let from = text::fold(typed);
+    let to = format!("{from}{}", char::MAX);
+    let keys = [Column::UsernameKey, Column::EmailKey, Column::NameKey, Column::LastNameKey];
+    let conditions = keys
+        .map(|key| (key, key.between(&from, &to)))
+        .into_iter()
+        .chain([(Column::Sub, Column::Sub.eq(typed))]);
+
+    let (mut matches, mut complete) = (Vec::<(String, Uuid)>::new(), true);
+    for (key, condition) in conditions.collect::<Vec<_>>() {
+        let query =
+            filter.select().select_only().columns([key, Column::Id]).filter(condition).order_by_asc(key);
+        let found = query.limit(MOST_MATCHES).into_tuple().all(conn).await?;
+        complete &= (found.len() as u64) < MOST_MATCHES;
+        matches.extend(found);
+    }
+    matches.sort();
+    let mut seen = std::collections::HashSet::new();
+    let mut page = paging.cut(matches.into_iter().map(|(_, id)| id).filter(|id| seen.insert(*id)).collect());
+    page.pagination.total_is_exact = complete;
+
+    let mut rows = Entity::find().filter(Column::Id.is_in(page.items.clone())).all(conn).await?;
+    rows.sort_by_key(|row| page.items.iter().position(|id| *id == row.id));
+    Paged { items: rows, pagination: page.pagination }.try_map(User::from_row)
+}

@@ -1,0 +1,157 @@
+//! `/admin/clients`.
+
+use axum::http::StatusCode;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use crate::clients::{Client, Source};
+use crate::config::ClientSettings;
+use crate::http::api::caller::Admin;
+use crate::http::api::extract::{Json, Path, Query, With};
+use crate::http::api::views::{Done, list_of, without};
+use crate::http::api::{Answer, Routes};
+use crate::kernel::{ClientId, Paging, Period, Secret, Timestamp};
+use crate::rbac::can;
+use crate::workflows::admin::clients;
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(list, create))
+        .routes(routes!(read, update, delete))
+        .routes(routes!(rotate_secret))
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = Client)]
+struct ClientView {
+    client_id: ClientId,
+    /// Only in the answer that made it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    client_secret: Option<String>,
+    public: bool,
+    source: Source,
+    old_secret_expires_at: Option<Timestamp>,
+    created_at: Timestamp,
+    updated_at: Timestamp,
+    #[serde(flatten)]
+    settings: ClientSettings,
+}
+
+const READ_ONLY: &[&str] =
+    &["client_id", "public", "source", "old_secret_expires_at", "created_at", "updated_at"];
+
+impl ClientView {
+    fn new(client: Client, secret: Option<&Secret>) -> Self {
+        Self {
+            client_secret: secret.map(|secret| secret.expose().to_owned()),
+            public: client.is_public(),
+            old_secret_expires_at: client.old_secret_expires_at(),
+            client_id: client.id,
+            source: client.source,
+            created_at: client.created_at,
+            updated_at: client.updated_at,
+            settings: client.settings,
+        }
+    }
+}
+
+list_of!(Clients { clients: ClientView });
+
+/// List clients
+#[utoipa::path(get, path = "/admin/clients", tag = "Clients", security(("bearer" = ["doorward.clients.read"])),
+    params(Paging), responses((status = 200, body = Clients)))]
+async fn list(
+    Admin(call, permit): Admin<can::ReadClients>,
+    Query(paging): Query<Paging>,
+) -> Answer<Json<Clients>> {
+    Ok(Json(
+        paging
+            .cut(clients::list(&call.app, &permit).await?)
+            .map(|client| ClientView::new(client, None))
+            .into(),
+    ))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct NewClient {
+    /// Made up if not given.
+    client_id: Option<ClientId>,
+    /// Has no secret. `token_endpoint_auth_method: "none"` says the same.
+    public: Option<bool>,
+}
+
+/// Create a client
+///
+/// The answer holds its secret, which is never shown again.
+#[utoipa::path(post, path = "/admin/clients", tag = "Clients", security(("bearer" = ["doorward.clients.write"])),
+    request_body = With<NewClient, ClientSettings>, responses((status = 201, body = ClientView)))]
+async fn create(
+    Admin(call, permit): Admin<can::WriteClients>,
+    body: With<NewClient, Map<String, Value>>,
+) -> Answer<(StatusCode, Json<ClientView>)> {
+    let public = body
+        .own
+        .public
+        .unwrap_or(body.rest.get("token_endpoint_auth_method").is_some_and(|method| method == "none"));
+    let (client, secret) =
+        clients::create(&call.app, &permit, body.own.client_id, without(body.rest, READ_ONLY), public)
+            .await?;
+    Ok((StatusCode::CREATED, Json(ClientView::new(client, secret.as_ref()))))
+}
+
+/// Read a client
+#[utoipa::path(get, path = "/admin/clients/{id}", tag = "Clients", security(("bearer" = ["doorward.clients.read"])),
+    responses((status = 200, body = ClientView)))]
+async fn read(
+    Admin(call, permit): Admin<can::ReadClients>,
+    Path(id): Path<ClientId>,
+) -> Answer<Json<ClientView>> {
+    Ok(Json(ClientView::new(clients::get(&call.app, &permit, &id).await?, None)))
+}
+
+/// Change a client
+///
+/// Only the settings that are sent change, and null restores a default.
+#[utoipa::path(put, path = "/admin/clients/{id}", tag = "Clients", security(("bearer" = ["doorward.clients.write"])),
+    request_body = ClientSettings, responses((status = 200, body = ClientView)))]
+async fn update(
+    Admin(call, permit): Admin<can::WriteClients>,
+    Path(id): Path<ClientId>,
+    Json(body): Json<Map<String, Value>>,
+) -> Answer<Json<ClientView>> {
+    Ok(Json(ClientView::new(clients::update(&call.app, &permit, &id, without(body, READ_ONLY)).await?, None)))
+}
+
+/// Delete a client and its tokens
+#[utoipa::path(delete, path = "/admin/clients/{id}", tag = "Clients", security(("bearer" = ["doorward.clients.write"])),
+    responses((status = 200, body = Done)))]
+async fn delete(
+    Admin(call, permit): Admin<can::WriteClients>,
+    Path(id): Path<ClientId>,
+) -> Answer<Json<Done>> {
+    clients::remove(&call.app, &permit, &id).await?;
+    Ok(Done::saying(&call, "done-deleted"))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct SecretRotation {
+    /// How long the old secret keeps working, such as `24h`. Without it, not at all.
+    overlap: Option<Period>,
+}
+
+/// Give a client a new secret
+#[utoipa::path(post, path = "/admin/clients/{id}/rotate-secret", tag = "Clients", security(("bearer" = ["doorward.clients.write"])),
+    responses((status = 200, body = ClientView)))]
+async fn rotate_secret(
+    Admin(call, permit): Admin<can::WriteClients>,
+    Path(id): Path<ClientId>,
+    Json(body): Json<SecretRotation>,
+) -> Answer<Json<ClientView>> {
+    let (client, secret) =
+        clients::rotate_secret(&call.app, &permit, &id, body.overlap.map(Into::into).unwrap_or_default())
+            .await?;
+    Ok(Json(ClientView::new(client, Some(&secret))))
+}

@@ -1,0 +1,26 @@
+//! `/admin` and `/rbac`. A handler's [`super::caller::Admin`] names the permission that it needs.
+
+mod assignments;
+mod clients;
+mod keys;
+mod logs;
+mod resources;
+mod roles;
+mod sessions;
+mod users;
+
+use super::Routes;
+
+pub fn routes() -> Routes {
+    let all = [
+        users::routes(),
+        sessions::routes(),
+        roles::routes(),
+        assignments::routes(),
+        clients::routes(),
+        resources::routes(),
+        keys::routes(),
+        logs::routes(),
+    ];
+    all.into_iter().fold(Routes::new(), Routes::merge)
+}

@@ -1,0 +1,83 @@
+//! Resource indicators (RFC 8707): which API a token is for, and which scopes fit it.
+
+use super::{Code, OAuthError, Params, Rejection};
+use crate::clients::Client;
+use crate::clients::resources::{self, Resource};
+use crate::kernel::ScopeSet;
+use crate::store::Conn;
+
+/// The resources that a request or a grant is for. With none, a token is for the client itself.
+#[derive(Clone, Default)]
+pub struct Targets(Vec<Resource>);
+
+impl Targets {
+    /// What the request names, or else the client's `default_resource`.
+    pub(super) async fn requested(
+        conn: &impl Conn,
+        client: &Client,
+        params: &Params,
+    ) -> Result<Self, OAuthError> {
+        match (params.all("resource")?, &client.settings.default_resource) {
+            (named, Some(default)) if named.is_empty() => {
+                Self::find(conn, client, &[default], Resource::is_named).await
+            }
+            (named, _) => Self::of(conn, client, &named).await,
+        }
+    }
+
+    /// Fails if any of them is gone, or no longer serves this client.
+    pub async fn of(conn: &impl Conn, client: &Client, uris: &[impl AsRef<str>]) -> Result<Self, OAuthError> {
+        Self::find(conn, client, uris, |resource, uri| resource.settings.has_uri(uri)).await
+    }
+
+    async fn find(
+        conn: &impl Conn,
+        client: &Client,
+        names: &[impl AsRef<str>],
+        fits: fn(&Resource, &str) -> bool,
+    ) -> Result<Self, OAuthError> {
+        if names.is_empty() {
+            return Ok(Self::default());
+        }
+        let all = resources::all(conn).await?;
+        let one = |name: &str| match all.iter().find(|resource| fits(resource, name)) {
+            Some(resource) if resource.serves(client) => Ok(resource.clone()),
+            Some(resource) => Err(Code::InvalidTarget
+                .because(format!("this client is not among the clients of the resource {}", resource.id))),
+            None => Err(Code::InvalidTarget.because(format!("there is no resource {name}"))),
+        };
+        Ok(Self(names.iter().map(|name| one(name.as_ref())).collect::<Result<_, _>>()?))
+    }
+
+    /// A token is for one resource: the one that the token request names among these, or else the first.
+    pub(super) fn pick(mut self, named: &[&str]) -> Result<Self, Rejection> {
+        match named {
+            [] => {}
+            [uri] => self.0.retain(|resource| resource.settings.has_uri(uri)),
+            _ => {
+                return Err(Code::InvalidTarget
+                    .because("a token is for one resource; ask for each in a request of its own"));
+            }
+        }
+        if self.0.is_empty() && !named.is_empty() {
+            return Err(Code::InvalidTarget.because("this resource was not in the authorization request"));
+        }
+        self.0.truncate(1);
+        Ok(self)
+    }
+
+    pub(super) fn first(&self) -> Option<&Resource> {
+        self.0.first()
+    }
+
+    pub(super) fn uris(&self) -> Vec<String> {
+        self.0.iter().map(|resource| resource.settings.uri.clone()).collect()
+    }
+
+    /// The scopes that `client` may have for these: their own and the standard ones, but no other API's.
+    pub fn permitted(&self, client: &Client) -> ScopeSet {
+        let own =
+            client.settings.scope.filter(|scope| self.0.is_empty() || ScopeSet::STANDARD.contains(&scope));
+        self.0.iter().fold(own, |all, resource| all.union(&resource.scopes_for(client)))
+    }
+}

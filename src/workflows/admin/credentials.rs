@@ -1,0 +1,117 @@
+//! Getting someone back into their account.
+
+use serde::{Deserialize, Serialize};
+
+use super::{find_user, lock_managed};
+use crate::accounts::links::{self, Asker, Link};
+use crate::accounts::{AccountError, User, users};
+use crate::app::App;
+use crate::audit::{Action, Event};
+use crate::i18n::Locale;
+use crate::kernel::{Digest, Period, Secret, Timestamp, UserId};
+use crate::mail::Letter;
+use crate::rbac::{Permit, can};
+use crate::sessions::Method;
+use crate::signin::{Proof, SignInError, password};
+use crate::store::{Conn, Lock};
+use crate::urls::path;
+use crate::workflows::Error;
+use crate::workflows::account::reset::Reset;
+use crate::workflows::account::{self, passwords};
+use crate::workflows::gate::{self, Door, Outcome};
+
+const ASSISTED_RESET: Period = Period::hours(24);
+const RECOVERY: Period = Period::minutes(15);
+
+/// A one-time link for an admin to hand over.
+pub struct Handover {
+    pub token: Secret,
+    pub url: Secret,
+    pub expires_at: Timestamp,
+}
+
+/// The user must change it at their next sign-in, since the admin knows it.
+pub async fn set_password(
+    app: &App,
+    permit: &Permit<can::WriteUsers>,
+    name: &str,
+    new: &Secret,
+) -> Result<User, Error> {
+    password::ensure_enabled(app)?;
+    let hash = app.hasher.hash(passwords::accept(app, new)?).await?;
+    let tx = app.db.begin_with(Lock::Roles).await?;
+    let mut user = lock_managed(&tx, permit, name).await?;
+    user.set_password(Some(hash), tx.now());
+    user.must_change_password = true;
+    users::save(&tx, &user).await?;
+    account::shut_out(&tx, &user, None).await?;
+    account::notify(app, &tx, &user, Locale::default(), Letter::PasswordChanged).await?;
+    Event::new(Action::PasswordSet, user.id).record(&tx, &permit.origin).await?;
+    tx.commit().await?;
+    password::unlock(app, &user).await?;
+    Ok(user)
+}
+
+/// A reset that needs no e-mail. It replaces any earlier link.
+pub async fn allow_reset(app: &App, permit: &Permit<can::WriteUsers>, name: &str) -> Result<Handover, Error> {
+    password::ensure_enabled(app)?;
+    let tx = app.db.begin_with(Lock::Roles).await?;
+    let user =
+        Some(lock_managed(&tx, permit, name).await?).filter(User::is_active).ok_or(SignInError::Disabled)?;
+    let expires_at = tx.now() + ASSISTED_RESET;
+    links::void_all(&tx, user.id).await?;
+    let token =
+        links::issue(&tx, &Reset { user: user.id, email: None, asker: Asker::default() }, *ASSISTED_RESET)
+            .await?;
+    Event::new(Action::ResetAllow, user.id).record(&tx, &permit.origin).await?;
+    users::save(&tx, &User { assisted_reset_until: Some(expires_at), ..user }).await?;
+    tx.commit().await?;
+    Ok(Handover { url: app.urls.with_token(path::RESET_PASSWORD, &token), token, expires_at })
+}
+
+#[derive(Serialize, Deserialize)]
+struct Recovery {
+    user: UserId,
+}
+
+impl Link for Recovery {
+    const PURPOSE: &str = "recovery";
+
+    fn owner(&self) -> Option<UserId> {
+        Some(self.user)
+    }
+}
+
+/// A link that signs its holder in, for an admin whom nobody else can help.
+pub async fn recover(app: &App, permit: &Permit<can::WriteUsers>, name: &str) -> Result<Handover, Error> {
+    permit.require_all()?;
+    let tx = app.db.begin().await?;
+    let user = Some(find_user(&tx, name).await?).filter(User::is_active).ok_or(SignInError::Disabled)?;
+    let (token, expires_at) =
+        (links::issue(&tx, &Recovery { user: user.id }, *RECOVERY).await?, tx.now() + RECOVERY);
+    Event::new(Action::UserRecover, user.id).record(&tx, &permit.origin).await?;
+    tx.commit().await?;
+    Ok(Handover { url: app.urls.with_token(path::RECOVER, &token), token, expires_at })
+}
+
+/// Whom a recovery link is for, without spending it.
+pub async fn inspect_recovery(app: &App, token: &Digest) -> Result<User, AccountError> {
+    users::find(&app.db, links::peek::<Recovery>(&app.db, token).await?.user)
+        .await?
+        .ok_or(AccountError::LinkInvalid)
+}
+
+/// The gate then asks for a new password, since the old one is presumably lost.
+pub async fn redeem_recovery(app: &App, token: &Digest, door: &Door<'_>) -> Result<Outcome, Error> {
+    let user = inspect_recovery(app, token).await?;
+    password::unlock(app, &user).await?;
+    let tx = app.db.begin().await?;
+    let user = User {
+        must_change_password: true,
+        ..users::lock(&tx, user.id).await?.ok_or(AccountError::LinkInvalid)?
+    };
+    links::spend::<Recovery>(&tx, token).await?;
+    users::save(&tx, &user).await?;
+    tx.commit().await?;
+    gate::admit(app, Proof::new(&user, Method::Link), door).await
+}

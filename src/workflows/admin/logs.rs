@@ -1,0 +1,38 @@
+//! The audit log and the e-mail log.
+
+use uuid::Uuid;
+
+use crate::app::App;
+use crate::audit::{self, Action, Event};
+use crate::kernel::{Fault, Paged, Paging};
+use crate::mail;
+use crate::rbac::{Permit, can};
+
+pub async fn audit(
+    app: &App,
+    _: &Permit<can::ReadAudit>,
+    filter: &audit::Filter,
+    paging: Paging,
+) -> Result<Paged<audit::Entry>, Fault> {
+    audit::list(&app.db, filter, paging).await
+}
+
+pub async fn mail(
+    app: &App,
+    _: &Permit<can::ReadMail>,
+    filter: &mail::log::Filter,
+    paging: Paging,
+) -> Result<Paged<mail::log::Entry>, Fault> {
+    mail::log::list(&app.db, filter, paging).await
+}
+
+/// Sends the mail of one log entry again at once. Says false if it has since been sent or swept.
+pub async fn retry_mail(app: &App, permit: &Permit<can::RetryMail>, entry: Uuid) -> Result<bool, Fault> {
+    let tx = app.db.begin().await?;
+    let Some(job) = mail::log::job_of(&tx, entry).await? else { return Ok(false) };
+    if !app.queue.hasten(&tx, job).await? {
+        return Ok(false);
+    }
+    Event::new(Action::MailRetry, entry).record(&tx, &permit.origin).await?;
+    tx.commit().await.map(|()| true)
+}
