@@ -8,6 +8,7 @@ use crate::config::Settings;
 use crate::kernel::{Clock, Fault, Timestamp};
 use crate::keys::KeyRing;
 use crate::mail::Mailer;
+use crate::outbound::Outbound;
 use crate::queue::Queue;
 use crate::rbac;
 use crate::store::{Db, Kv, MasterKey};
@@ -30,6 +31,7 @@ pub struct Services {
     pub hasher: Hasher,
     pub queue: Queue,
     pub mailer: Mailer,
+    pub outbound: Outbound,
 }
 
 impl App {
@@ -46,6 +48,7 @@ impl App {
             keys: KeyRing::new(db.clone(), kv.clone(), Arc::clone(&master)),
             throttle: Throttle::new(kv.clone(), clock.clone(), &settings),
             hasher: Hasher::default(),
+            outbound: Outbound::new(&settings.outbound)?,
             mailer: Mailer::new(&settings, queue.clone())?,
             queue,
             settings,

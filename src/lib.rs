@@ -25,6 +25,8 @@ mod kernel;
 mod keys;
 mod mail;
 mod oauth;
+mod outbound;
+mod providers;
 mod queue;
 mod rbac;
 mod server;

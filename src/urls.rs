@@ -33,9 +33,13 @@ pub mod path {
     pub const ACCOUNT_SECURITY: &str = "/account/security";
     pub const ACCOUNT_EMAIL: &str = "/account/security/email";
     pub const ACCOUNT_PASSWORD: &str = "/account/security/password";
+    pub const ACCOUNT_LINK: &str = "/account/security/link";
+    pub const ACCOUNT_UNLINK: &str = "/account/security/unlink";
     pub const ACCOUNT_SESSIONS: &str = "/account/sessions";
 
     pub const API: &str = "/api/v1";
+    pub const UPSTREAM_START: &str = "/api/v1/auth/oidc/start";
+    pub const UPSTREAM_CALLBACK: &str = "/api/v1/auth/oidc/callback";
     pub const OPENAPI: &str = "/api/openapi.json";
     pub const API_DOCS: &str = "/api/docs";
 }
@@ -66,6 +70,12 @@ impl Urls {
     pub fn to(&self, path: &str) -> String {
         let (origin, prefix) = self.issuer.split();
         format!("{origin}{prefix}{path}")
+    }
+
+    /// Each provider has its own, against mix-up.
+    pub fn upstream_callback(&self, provider: &str) -> String {
+        let base = self.to(path::UPSTREAM_CALLBACK);
+        if provider == "default" { base } else { format!("{base}/{provider}") }
     }
 
     pub fn with_token(&self, path: &str, token: &Secret) -> Secret {

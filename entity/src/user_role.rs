@@ -11,6 +11,8 @@ pub struct Model {
     pub role_id: Uuid,
     pub assigned_by: Option<Uuid>,
     pub assigned_at: i64,
+    /// The provider whose group gave the role. Absent if it was given by hand.
+    pub provider_id: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -1,6 +1,7 @@
 //! People's accounts: their names, profiles, passwords and one-time links.
 
 mod hasher;
+pub mod identities;
 pub mod known_browsers;
 pub mod links;
 pub mod names;

@@ -38,6 +38,9 @@ actions! {
         PasswordChange = "password.change",
         RoleAssign = "role.assign",
         RoleRemove = "role.remove",
+        MappingIncomplete = "role.mapping_incomplete",
+        IdentityLink = "identity.link",
+        IdentityUnlink = "identity.unlink",
         ConsentGrant = "consent.grant",
         CodeReuse = "token.code_reuse",
         RefreshReuse = "token.refresh_reuse",
@@ -69,6 +72,11 @@ actions! {
         ResourceCreate = "resource.create",
         ResourceUpdate = "resource.update",
         ResourceDelete = "resource.delete",
+    }
+    "provider" {
+        ProviderCreate = "provider.create",
+        ProviderUpdate = "provider.update",
+        ProviderDelete = "provider.delete",
     }
     "mail" {
         MailRetry = "mail.retry",

@@ -3,24 +3,12 @@
 use std::time::Duration;
 
 use doorward_entity::client::Model;
-use serde::Serialize;
 use serde_json::Value;
 
-use crate::config::{ClientSettings, DeclaredClient};
+use crate::config::{ClientSettings, DeclaredClient, Source};
 use crate::kernel::{ClientId, Digest, Fault, RedirectUri, Secret, Timestamp};
 use crate::rbac::Access;
 use crate::store::parsed;
-
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display, strum::EnumString, utoipa::ToSchema,
-)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-pub enum Source {
-    /// Declared in the settings, and changed only there.
-    File,
-    Database,
-}
 
 /// Why a client does not take a user.
 #[derive(Clone, Copy, Debug)]

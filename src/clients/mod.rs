@@ -5,7 +5,8 @@ pub mod consents;
 pub mod registry;
 pub mod resources;
 
-pub use self::client::{Client, Refusal, Source};
+pub use self::client::{Client, Refusal};
+pub use crate::config::Source;
 use crate::i18n::FieldErrors;
 use crate::kernel::Fault;
 

@@ -1,11 +1,13 @@
 //! `[auth]`: who may sign up, how people sign in, and for how long.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 
 use super::email::{EmailConfig, MagicLinkConfig};
-use super::{JwtConfig, RateLimitConfig, unmet};
+use super::{JwtConfig, ProviderSettings, RateLimitConfig, unmet};
 use crate::kernel::lenient::Problem;
-use crate::kernel::{Email, Period, Secret};
+use crate::kernel::{Email, Period, RedirectUri, Secret};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -21,6 +23,7 @@ pub struct AuthConfig {
     pub email: EmailConfig,
     pub jwt: JwtConfig,
     pub api: ApiConfig,
+    pub oidc: OidcConfig,
     pub session: SessionConfig,
     pub rate_limit: RateLimitConfig,
 }
@@ -46,6 +49,7 @@ impl Default for AuthConfig {
             email: EmailConfig::default(),
             jwt: JwtConfig::default(),
             api: ApiConfig::default(),
+            oidc: OidcConfig::default(),
             session: SessionConfig::default(),
             rate_limit: RateLimitConfig::default(),
         }
@@ -94,6 +98,14 @@ impl AuthConfig {
             ),
         ]);
         problems.extend(self.email.problems().into_iter().map(|problem| problem.under("email")));
+        for (id, provider) in &self.oidc.providers {
+            problems.extend(
+                provider
+                    .problems(id)
+                    .into_iter()
+                    .map(|problem| problem.under(&format!("oidc.providers.{id}"))),
+            );
+        }
         problems
     }
 }
@@ -132,6 +144,13 @@ impl Default for PasswordConfig {
 #[serde(default, deny_unknown_fields)]
 pub struct ApiConfig {
     pub audiences: Vec<String>,
+    pub redirect_uris: Vec<RedirectUri>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct OidcConfig {
+    pub providers: BTreeMap<String, ProviderSettings>,
 }
 
 #[derive(Clone, Debug, Deserialize)]

@@ -12,7 +12,7 @@ use crate::kernel::text;
 
 /// Settings that may be given as `<key>_file`.
 const SECRETS: &[&str] =
-    &["url", "master_key", "admin_password", "admin_key", "smtp_password", "client_secret"];
+    &["url", "master_key", "admin_password", "admin_key", "smtp_password", "client_secret", "private_key"];
 
 /// Everything that is wrong with the settings.
 #[derive(Debug, thiserror::Error)]
@@ -134,14 +134,14 @@ mod tests {
 
     #[test]
     fn the_reference_mentions_every_setting() {
-        let with_client = parse("[clients.a]\nredirect_uris = ['https://a.example/']", &[]).unwrap();
+        let with_client = parse("clients.a.redirect_uris = ['https://a.example/']\nresources.b.uri = 'urn:b'\nauth.oidc.providers.c = { client_id = 'c', issuer_url = 'https://c.example' }", &[]).unwrap();
         let dump = format!("{with_client:#?}");
         let names = dump.lines().filter_map(|line| Some(line.trim().split_once(": ")?.0));
         let internal = ["count", "window", "settings", "secret"];
         for name in names.filter(|name| {
             name.chars().all(|c| c.is_ascii_lowercase() || c == '_') && !internal.contains(name)
         }) {
-            let forms = [format!("{name} = "), format!("{name}]"), format!("[{name}.")];
+            let forms = [format!("{name} = "), format!("{name}]"), format!("[{name}."), format!(".{name}.")];
             assert!(forms.iter().any(|form| EXAMPLE.contains(form)), "config.toml lacks {name}");
         }
     }

@@ -9,7 +9,9 @@ mod environment;
 mod jwt;
 mod load;
 mod log;
+mod outbound;
 mod profile;
+mod provider;
 mod rate_limit;
 mod resource;
 mod server;
@@ -18,7 +20,7 @@ mod stores;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 pub use self::auth::PasswordConfig;
 pub use self::branding::BrandingConfig;
@@ -26,7 +28,9 @@ pub use self::client::{AuthMethod, ClientSettings, DeclaredClient, GrantType};
 pub use self::email::{EmailConfig, SmtpTls};
 pub use self::jwt::JwtConfig;
 pub use self::log::{LogConfig, LogFormat};
+pub use self::outbound::OutboundConfig;
 pub use self::profile::ProfileConfig;
+pub use self::provider::{Preset, ProviderSettings};
 pub use self::rate_limit::{Rate, RateLimitConfig};
 pub use self::resource::ResourceSettings;
 pub use self::server::Issuer;
@@ -37,6 +41,18 @@ use crate::kernel::lenient::Problem;
 /// The commented reference of every setting.
 pub const EXAMPLE: &str = include_str!("../../config.toml");
 
+/// Where a client, a resource or a provider was defined.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display, strum::EnumString, utoipa::ToSchema,
+)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum Source {
+    /// Declared in the settings, and changed only there.
+    File,
+    Database,
+}
+
 /// Checked settings.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -46,6 +62,7 @@ pub struct Settings {
     pub database: stores::DatabaseConfig,
     pub redis: stores::RedisConfig,
     pub keys: KeysConfig,
+    pub outbound: OutboundConfig,
     pub auth: auth::AuthConfig,
     pub profile: ProfileConfig,
     pub branding: BrandingConfig,
@@ -98,7 +115,8 @@ impl Settings {
 
     /// Relative paths start at the settings file, so that commands find the same data from any folder.
     fn anchor_paths(&mut self, base: &Path) {
-        let optional = [&mut self.auth.email.smtp_ca, &mut self.rbac.file].into_iter().flatten();
+        let optional =
+            [&mut self.auth.email.smtp_ca, &mut self.rbac.file, &mut self.outbound.ca].into_iter().flatten();
         for path in [&mut self.server.data_dir, &mut self.keys.dir].into_iter().chain(optional) {
             *path = base.join(&*path);
         }

@@ -18,6 +18,7 @@ use crate::keys::KeyError;
 use crate::oauth::{OAuthError, Rejection};
 use crate::rbac::RbacError;
 use crate::signin::SignInError;
+use crate::signin::upstream::UpstreamError;
 use crate::throttle::ThrottleError;
 use crate::workflows;
 
@@ -94,7 +95,7 @@ impl Failure {
         self
     }
 
-    fn caused_by(mut self, cause: &Fault) -> Self {
+    fn caused_by(mut self, cause: &impl ToString) -> Self {
         self.0.cause = Some(cause.to_string());
         self
     }
@@ -293,6 +294,34 @@ impl From<SignInError> for Failure {
     }
 }
 
+impl From<UpstreamError> for Failure {
+    fn from(error: UpstreamError) -> Self {
+        match error {
+            UpstreamError::Unknown => Self::not_found(),
+            UpstreamError::Stale => {
+                Self::new(StatusCode::BAD_REQUEST, "upstream_stale", "error-sign-in-stale")
+            }
+            UpstreamError::Cancelled => {
+                Self::new(StatusCode::UNAUTHORIZED, "upstream_cancelled", "error-upstream-cancelled")
+            }
+            // Not 502, which proxies replace with a page of their own that has no way on.
+            UpstreamError::Failed(_) => {
+                Self::new(StatusCode::FAILED_DEPENDENCY, "upstream_failed", "error-upstream-failed")
+                    .caused_by(&error)
+            }
+            UpstreamError::NotAllowed(_) => {
+                Self::new(StatusCode::FORBIDDEN, "upstream_not_allowed", "error-upstream-not-allowed")
+                    .caused_by(&error)
+            }
+            UpstreamError::LinkedElsewhere => {
+                Self::new(StatusCode::CONFLICT, "already_exists", "error-linked-elsewhere")
+            }
+            UpstreamError::LastWayIn => Self::new(StatusCode::CONFLICT, "last_way_in", "error-last-way-in"),
+            UpstreamError::Fault(fault) => fault.into(),
+        }
+    }
+}
+
 /// An application's request that cannot be answered by a redirect.
 impl From<Rejection> for Failure {
     fn from(rejection: Rejection) -> Self {
@@ -320,6 +349,7 @@ impl From<workflows::Error> for Failure {
             Error::Key(error) => error.into(),
             Error::Rbac(error) => error.into(),
             Error::SignIn(error) => error.into(),
+            Error::Upstream(error) => error.into(),
             Error::OAuth(error) => error.into(),
             Error::Throttle(error) => error.into(),
             Error::Fault(error) => error.into(),

@@ -9,7 +9,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::app::App;
 use crate::kernel::Fault;
-use crate::workflows::upkeep;
+use crate::workflows::{upkeep, upstream};
 
 const MINUTE: Duration = Duration::from_secs(60);
 
@@ -20,6 +20,7 @@ pub enum Job {
     ForgetKeys,
     Sweep,
     SweepLinks,
+    ProbeProviders,
 }
 
 impl Job {
@@ -28,13 +29,16 @@ impl Job {
             Self::RotateKeys => MINUTE.min(*app.settings.keys.rotation_interval / 2),
             Self::ForgetKeys => *app.settings.auth.jwt.secret_retention.cleanup_interval,
             Self::Sweep => MINUTE,
+            Self::ProbeProviders => 5 * MINUTE,
             Self::SweepLinks => *app.settings.auth.magic_link.cleanup_interval,
         }
     }
 
     /// Runs at its interval for ever. A failure is logged, and the next run may do better.
     pub fn repeat(self, app: &App) -> impl Future<Output = ()> + use<> {
-        let (app, mut due) = (app.clone(), app.now() + self.interval(app));
+        // Start-up does not wait for providers, so they are first looked at here.
+        let wait = if matches!(self, Self::ProbeProviders) { Duration::ZERO } else { self.interval(app) };
+        let (app, mut due) = (app.clone(), app.now() + wait);
         async move {
             loop {
                 app.clock.sleep_until(due).await;
@@ -51,6 +55,7 @@ impl Job {
             Self::RotateKeys => upkeep::rotate_due_keys(app).await,
             Self::ForgetKeys => upkeep::forget_old_keys(app).await.map(drop),
             Self::Sweep => upkeep::sweep(app).await.map(drop),
+            Self::ProbeProviders => upstream::probe_all(app).await,
             Self::SweepLinks => upkeep::sweep_links(app).await.map(drop),
         }
     }

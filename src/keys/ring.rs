@@ -105,14 +105,11 @@ impl KeyRing {
     /// That copy is only a cache: when it is missing or unreadable, the database answers.
     async fn fetch(&self, version: &str) -> Result<Vec<StoredKey>, Fault> {
         let name = format!("keys:{version}");
-        let shared = self.kv.get::<String>(&name).await.ok().flatten();
-        if let Some(json) = shared.and_then(|sealed| self.master.open(&name, &sealed).ok()) {
-            return Ok(serde_json::from_slice(&json)?);
+        if let Ok(Some(keys)) = self.kv.get_sealed(&self.master, &name).await {
+            return Ok(keys);
         }
         let keys = lifecycle::list(&self.db).await?;
-        if let Err(fault) =
-            self.kv.put(&name, &self.master.seal(&name, &serde_json::to_vec(&keys)?)?, SHARED_FOR).await
-        {
+        if let Err(fault) = self.kv.put_sealed(&self.master, &name, &keys, SHARED_FOR).await {
             tracing::warn!(%fault, "could not share the signing keys");
         }
         Ok(keys)

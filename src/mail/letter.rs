@@ -25,6 +25,9 @@ pub enum Letter {
     PasswordChanged,
     EmailChanged(Email),
     SignUpAttempt,
+    /// With the name of the provider.
+    WayInAdded(String),
+    WayInRemoved(String),
     Test,
 }
 
@@ -103,6 +106,14 @@ impl Letter {
             Self::SignUpAttempt => says("mail-sign-up-attempt-subject", "mail-sign-up-attempt".into())
                 .button("action-sign-in", urls.to(path::LOGIN))
                 .note("mail-not-asked"),
+            Self::WayInAdded(way) => {
+                says("mail-ways-subject", Message::new("mail-way-added").with("way", way))
+                    .note("mail-not-you")
+            }
+            Self::WayInRemoved(way) => {
+                says("mail-ways-subject", Message::new("mail-way-removed").with("way", way))
+                    .note("mail-not-you")
+            }
             Self::Test => says("mail-test-subject", "mail-test".into()),
         }
     }

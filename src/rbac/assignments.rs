@@ -3,7 +3,8 @@
 use doorward_entity::user;
 use doorward_entity::user_role::{Column, Entity, Model};
 use sea_orm::{
-    ColumnTrait, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter, QuerySelect, QueryTrait,
+    ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter, QuerySelect,
+    QueryTrait,
 };
 use serde_json::json;
 
@@ -13,18 +14,80 @@ use crate::audit::{Action, Event, Origin};
 use crate::kernel::{Fault, Timestamp, UserId};
 use crate::store::{Conn, Tx};
 
-/// Does nothing if the user has the role already.
+/// If the user has the role already, it now counts as given by hand.
 pub async fn assign(tx: &Tx, user: UserId, role: &Role, origin: &Origin) -> Result<(), RbacError> {
-    if Entity::find_by_id((user.0, role.id.0)).one(tx).await?.is_some() {
-        return Ok(());
+    match Entity::find_by_id((user.0, role.id.0)).one(tx).await? {
+        Some(row) if row.provider_id.is_none() => Ok(()),
+        Some(row) => {
+            Entity::update(Model { provider_id: None, ..row }.into_active_model().reset_all())
+                .exec(tx)
+                .await?;
+            Ok(record(tx, Action::RoleAssign, user, role, origin).await?)
+        }
+        None => insert(tx, user, role, None, origin).await,
     }
+}
+
+/// Makes `codes` the roles that one provider gives a user. Roles given by hand stay.
+/// Returns what could not be done, none of which is worth failing a login for.
+pub async fn set_mapped(
+    tx: &Tx,
+    user: UserId,
+    provider: &str,
+    codes: &[String],
+    origin: &Origin,
+) -> Result<Vec<String>, RbacError> {
+    let (rows, all) =
+        (Entity::find().filter(Column::UserId.eq(user.0)).all(tx).await?, roles::all(tx).await?);
+    let unknown = codes.iter().filter(|code| all.iter().all(|role| role.code != **code));
+    let mut remarks: Vec<_> = unknown.map(|code| RbacError::UnknownRole(code.clone()).to_string()).collect();
+    for role in &all {
+        let result = match (rows.iter().find(|row| row.role_id == role.id.0), codes.contains(&role.code)) {
+            (None, true) => insert(tx, user, role, Some(provider), origin).await,
+            (Some(row), false) if row.provider_id.as_deref() == Some(provider) => {
+                remove(tx, user, role, origin).await
+            }
+            _ => Ok(()),
+        };
+        match result {
+            Err(error @ (RbacError::RoleFull { .. } | RbacError::LastSuperAdmin)) => {
+                remarks.push(error.to_string())
+            }
+            other => other?,
+        }
+    }
+    Ok(remarks)
+}
+
+/// Super-admins stay, so that removing a provider cannot leave nobody in charge.
+pub async fn remove_all_mapped(tx: &Tx, provider: &str) -> Result<u64, Fault> {
+    let spared = roles::find(tx, SUPER_ADMIN).await?.map(|role| role.id.0);
+    let doomed = Entity::delete_many()
+        .filter(Column::ProviderId.eq(provider))
+        .filter(Column::RoleId.is_not_in(spared));
+    Ok(doomed.exec(tx).await?.rows_affected)
+}
+
+async fn insert(
+    tx: &Tx,
+    user: UserId,
+    role: &Role,
+    provider: Option<&str>,
+    origin: &Origin,
+) -> Result<(), RbacError> {
     if let Some(max_users) = role.max_users
         && holders(tx, role).await? >= u64::from(max_users)
     {
         return Err(RbacError::RoleFull { code: role.code.clone(), max_users });
     }
     let assigned_by = origin.actor.user_id().map(|id| id.0);
-    let row = Model { user_id: user.0, role_id: role.id.0, assigned_by, assigned_at: tx.now().millis() };
+    let row = Model {
+        user_id: user.0,
+        role_id: role.id.0,
+        assigned_by,
+        assigned_at: tx.now().millis(),
+        provider_id: provider.map(str::to_owned),
+    };
     Entity::insert(row.into_active_model()).exec_without_returning(tx).await?;
     Ok(record(tx, Action::RoleAssign, user, role, origin).await?)
 }

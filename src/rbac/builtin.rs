@@ -43,6 +43,8 @@ permissions! {
     WriteClients = "doorward.clients.write", "Create and change applications";
     ReadResources = "doorward.resources.read", "See resources";
     WriteResources = "doorward.resources.write", "Create and change resources";
+    ReadProviders = "doorward.providers.read", "See and test other providers";
+    WriteProviders = "doorward.providers.write", "Add and change other providers";
     ReadKeys = "doorward.keys.read", "See signing keys";
     RotateKeys = "doorward.keys.rotate", "Rotate and revoke signing keys";
     ImportKeys = "doorward.keys.import", "Import signing keys, which also needs every other permission";
@@ -57,6 +59,7 @@ const DAILY: &[&str] = &[
     "doorward.roles.*",
     "doorward.clients.*",
     "doorward.resources.*",
+    "doorward.providers.read",
     "doorward.keys.read",
     "doorward.audit.read",
     "doorward.mail.*",

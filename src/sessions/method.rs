@@ -13,6 +13,8 @@ pub enum Method {
     Email,
     /// A one-time link from the command line or the console.
     Link,
+    /// Another provider.
+    Upstream,
 }
 
 /// The methods of one sign-in.
@@ -22,14 +24,19 @@ pub struct Methods(Vec<Method>);
 impl Methods {
     pub const SINGLE_FACTOR: &str = "urn:doorward:acr:1fa";
 
-    /// Authentication method references: those of RFC 8176, and `email`, for which it has none.
+    /// Authentication method references: those of RFC 8176, and `email` and `fed`, for which it has none.
     pub fn amr(&self) -> Vec<&'static str> {
         let reference = |method: &Method| match method {
             Method::Password => "pwd",
             Method::Email => "email",
             Method::Link => "otp",
+            Method::Upstream => "fed",
         };
         self.0.iter().map(reference).collect()
+    }
+
+    pub fn contains(&self, method: Method) -> bool {
+        self.0.contains(&method)
     }
 
     /// The authentication context class.

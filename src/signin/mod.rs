@@ -2,6 +2,7 @@
 
 pub mod magic_link;
 pub mod password;
+pub mod upstream;
 
 use serde::{Deserialize, Serialize};
 

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::embedded::Embedded;
 use super::redis::Redis;
-use super::{Conn, Db};
+use super::{Conn, Db, MasterKey};
 use crate::config::Settings;
 use crate::kernel::{Fault, Timestamp};
 
@@ -72,6 +72,27 @@ impl Kv {
     pub async fn put<T: Serialize>(&self, key: &str, value: &T, ttl: Duration) -> Result<(), Fault> {
         let text = serde_json::to_string(&Envelope { expires_at: self.db.now() + ttl, value })?;
         self.backend.put(&versioned(key), &text, ttl).await
+    }
+
+    /// For a value that holds a secret, or that must not be forged.
+    pub async fn put_sealed<T: Serialize>(
+        &self,
+        master: &MasterKey,
+        key: &str,
+        value: &T,
+        ttl: Duration,
+    ) -> Result<(), Fault> {
+        self.put(key, &master.seal(key, &serde_json::to_vec(value)?)?, ttl).await
+    }
+
+    /// What a former master key sealed counts as absent.
+    pub async fn get_sealed<T: DeserializeOwned>(
+        &self,
+        master: &MasterKey,
+        key: &str,
+    ) -> Result<Option<T>, Fault> {
+        let plain = self.get::<String>(key).await?.and_then(|sealed| master.open(key, &sealed).ok());
+        Ok(plain.as_deref().map(serde_json::from_slice).transpose()?)
     }
 
     /// Moves a counter by `amount`, or with zero just reads it. Its window opens with its first count.

@@ -9,7 +9,7 @@ use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use super::key_file::KeyFile;
 use super::{Conn, Db, Lock, meta};
 use crate::config::KeysConfig;
-use crate::kernel::{Digest, Fault, base64url};
+use crate::kernel::{Digest, Fault, Secret, base64url};
 
 const FORMAT: &str = "v1";
 pub(super) const ID_IN_DATABASE: &str = "master_key_id";
@@ -68,6 +68,12 @@ impl MasterKey {
         plain.ok_or_else(|| {
             Fault::internal("a sealed value is damaged, or was sealed with another master key")
         })
+    }
+
+    pub fn open_secret(&self, context: &str, sealed: &str) -> Result<Secret, Fault> {
+        String::from_utf8(self.open(context, sealed)?)
+            .map(Secret::from)
+            .map_err(|_| Fault::internal("a sealed secret is not text"))
     }
 
     pub(super) fn is_current(&self, sealed: &str) -> bool {

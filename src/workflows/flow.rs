@@ -5,6 +5,7 @@ use std::time::Duration;
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use serde::{Deserialize, Serialize};
 
+use super::upstream::api_return::ApiReturn;
 use crate::app::App;
 use crate::audit::Origin;
 use crate::kernel::{ClientId, Digest, Fault, Secret, SessionId, base64url};
@@ -52,6 +53,7 @@ pub enum Continuation {
     Authorize(Box<AuthorizationRequest>),
     Logout(LogoutRequest),
     Page(OwnPage),
+    Api(ApiReturn),
 }
 
 /// The pages of ours that send a browser to sign in.
@@ -81,20 +83,22 @@ pub struct Flow {
     pub continuation: Continuation,
     /// The session of a sign-in made within this flow, which is what satisfies `prompt=login`.
     pub signed_in: Option<SessionId>,
+    /// The browser has been sent to another provider at least once.
+    pub provider_tried: bool,
 }
 
 impl Flow {
     pub fn authorization(&self) -> Option<&AuthorizationRequest> {
         match &self.continuation {
             Continuation::Authorize(request) => Some(request),
-            Continuation::Logout(_) | Continuation::Page(_) => None,
+            Continuation::Logout(_) | Continuation::Page(_) | Continuation::Api(_) => None,
         }
     }
 }
 
 pub async fn begin(app: &App, continuation: Continuation, origin: &Origin) -> Result<FlowId, ThrottleError> {
     app.throttle.spend(&[Limit::Flows(origin.ip)]).await?;
-    let flow = Flow { continuation, signed_in: None };
+    let flow = Flow { continuation, signed_in: None, provider_tried: false };
     let client = flow.authorization().map(|request| format!(".{}", base64url(request.client_id.as_str())));
     let id = FlowId(format!("{}{}", Secret::generate().expose(), client.unwrap_or_default()));
     app.kv.put(&id.key(), &flow, LIFETIME).await?;
@@ -105,11 +109,11 @@ pub async fn find(app: &App, id: &FlowId) -> Result<Option<Flow>, Fault> {
     app.kv.get(&id.key()).await
 }
 
-pub async fn note_sign_in(app: &App, id: &FlowId, session: SessionId) -> Result<(), Fault> {
-    match find(app, id).await? {
-        Some(flow) => app.kv.put(&id.key(), &Flow { signed_in: Some(session), ..flow }, LIFETIME).await,
-        None => Ok(()),
-    }
+/// Does nothing to a flow that is over.
+pub async fn update(app: &App, id: &FlowId, change: impl FnOnce(&mut Flow)) -> Result<Option<Flow>, Fault> {
+    let Some(mut flow) = find(app, id).await? else { return Ok(None) };
+    change(&mut flow);
+    app.kv.put(&id.key(), &flow, LIFETIME).await.map(|()| Some(flow))
 }
 
 /// Of requests that race to finish a flow, one gets it.

@@ -14,7 +14,7 @@ use crate::app::App;
 use crate::audit::{Action, Event, Origin};
 use crate::i18n::Locale;
 use crate::kernel::{Digest, Fault, Secret, SessionId};
-use crate::sessions::{self, Session, cookies};
+use crate::sessions::{self, Method, Session, cookies};
 use crate::signin::password::Attempt;
 use crate::signin::{self, Proof, SignInError};
 use crate::store::{Conn, Tx};
@@ -77,7 +77,7 @@ pub async fn admit_by_password(
 pub async fn admit(app: &App, proof: Proof, door: &Door<'_>) -> Result<Outcome, Error> {
     let tx = app.db.begin().await?;
     let mut user = lock_proven(&tx, &proof).await?;
-    if let Some((reason, error)) = obstacle(app, &user) {
+    if let Some((reason, error)) = obstacle(app, &user, &proof) {
         drop(tx);
         signin::record_failure(app, Some(user.id), None, reason, door.origin).await?;
         return Err(error.into());
@@ -105,8 +105,11 @@ pub async fn admit(app: &App, proof: Proof, door: &Door<'_>) -> Result<Outcome, 
     Ok(Outcome::Admitted { signed_in: Box::new(SignedIn { user, session }), cookie })
 }
 
-fn obstacle(app: &App, user: &User) -> Option<(&'static str, SignInError)> {
-    let unproven = user.self_made && user.email.is_some() && !user.email_verified;
+fn obstacle(app: &App, user: &User, proof: &Proof) -> Option<(&'static str, SignInError)> {
+    let unproven = user.self_made
+        && user.email.is_some()
+        && !user.email_verified
+        && proof.methods.contains(Method::Password);
     if !user.is_active() {
         Some(("account_disabled", SignInError::Disabled))
     } else if unproven && app.settings.auth.verifies_sign_ups() {

@@ -11,6 +11,7 @@ pub mod logout;
 pub mod setup;
 pub mod signed_in;
 pub mod upkeep;
+pub mod upstream;
 
 use crate::accounts::AccountError;
 use crate::clients::ClientError;
@@ -20,6 +21,7 @@ use crate::keys::KeyError;
 use crate::oauth::{OAuthError, Rejection};
 use crate::rbac::RbacError;
 use crate::signin::SignInError;
+use crate::signin::upstream::UpstreamError;
 use crate::throttle::ThrottleError;
 
 /// A workflow fails with the error of whichever feature refused.
@@ -37,6 +39,8 @@ pub enum Error {
     Rbac(#[from] RbacError),
     #[error(transparent)]
     SignIn(#[from] SignInError),
+    #[error(transparent)]
+    Upstream(#[from] UpstreamError),
     #[error(transparent)]
     OAuth(#[from] OAuthError),
     #[error(transparent)]

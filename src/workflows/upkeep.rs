@@ -12,7 +12,7 @@ use crate::keys::{Keeper, Urgency, lifecycle};
 use crate::oauth::{self, Lifetimes};
 use crate::rbac::{self, Authority};
 use crate::sessions::{self, grants};
-use crate::{audit, mail};
+use crate::{audit, mail, providers};
 
 /// Readies the stores for serving, and returns the set-up link while there is no admin.
 pub async fn start_up(app: &App) -> Result<Option<String>, Error> {
@@ -24,6 +24,7 @@ pub async fn start_up(app: &App) -> Result<Option<String>, Error> {
             ([permissions.created, roles.created].concat(), [permissions.updated, roles.updated].concat());
         tracing::info!(?created, ?updated, "applied rbac.file");
     }
+    providers::registry::apply_declared(&app.db, &app.master, &app.settings.auth.oidc.providers).await?;
     resources::apply_declared(&app.db, &app.settings.resources).await?;
     registry::apply_declared(&app.db, &app.settings.clients).await?;
     rotate_due_keys(app).await?;

@@ -33,6 +33,9 @@ action-send-again = E-Mail erneut senden
 action-send-link = Link senden
 action-sign-in-here = Auf diesem Gerät anmelden
 action-skip = Zum Inhalt springen
+action-continue-with = Weiter mit { $provider }
+action-link = Verknüpfen
+action-unlink = Trennen
 
 ## Fields
 
@@ -120,6 +123,9 @@ verify-lead = Bestätigen Sie, dass { $email } Ihre Adresse ist.
 verify-password-optional = Das Passwort, das Sie für dieses Konto gewählt haben. Falls Sie keines gewählt haben, lassen Sie das Feld leer.
 verify-password-needed = Das Passwort Ihres Kontos. Falls es keines hat, melden Sie sich zuerst an und öffnen Sie dann den Link erneut.
 verify-done = Ihr Konto verwendet jetzt { $email }.
+login-or = oder
+login-provider-down = Antwortet gerade nicht
+login-prove-account = Mit dieser Adresse gibt es bereits ein Konto. Melden Sie sich dort einmal an, dann wird { $provider } damit verknüpft.
 
 ## Consent
 
@@ -158,6 +164,8 @@ sessions-title = Geräte
 sessions-lead = Hier sind Sie angemeldet. Beenden Sie alle Sitzungen, die Sie nicht kennen.
 sessions-current = Dieses Gerät
 sessions-unknown-device = Unbekanntes Gerät
+security-providers = Verknüpfte Konten
+security-not-linked = Nicht verknüpft
 
 ## Errors
 
@@ -191,6 +199,11 @@ error-token-expired = Das Token ist abgelaufen.
 error-token-invalid = Das Token ist hier nicht gültig oder wurde widerrufen.
 error-unknown-user = Diesen Benutzer gibt es nicht.
 error-unverified = Bestätigen Sie zuerst Ihre E-Mail-Adresse über den Link, den wir Ihnen gesendet haben.
+error-upstream-cancelled = Die Anmeldung wurde abgebrochen. Versuchen Sie es erneut oder wählen Sie einen anderen Weg.
+error-upstream-failed = Die Anmeldung dort hat nicht geklappt. Versuchen Sie es später oder wählen Sie einen anderen Weg.
+error-upstream-not-allowed = Dieses Konto kann hier nicht verwendet werden. Wählen Sie ein anderes oder fragen Sie Ihre Administration.
+error-linked-elsewhere = Dieses Konto ist hier bereits mit jemand anderem verknüpft.
+error-last-way-in = Das ist Ihr einziger Anmeldeweg. Fügen Sie zuerst einen anderen hinzu.
 
 ## What an action reports
 
@@ -203,6 +216,8 @@ done-session-ended = Die Sitzung wurde beendet.
 done-deleted = Der Eintrag wurde gelöscht.
 done-sessions-ended = Alle Sitzungen wurden beendet.
 done-mail-queued = Die E-Mail wird erneut gesendet.
+done-linked = Das Konto ist verknüpft. Sie können sich jetzt damit anmelden.
+done-unlinked = Das Konto ist nicht mehr verknüpft.
 
 ## Mail. $name is what this server is called.
 
@@ -236,3 +251,6 @@ mail-test = Wenn Sie das lesen können, ist der E-Mail-Versand richtig eingerich
 mail-link-days = Der Link gilt einmal und für { $count } Tage.
 mail-invitation-subject = Ihre Einladung zu { $name }
 mail-invitation = Für Sie wurde ein Konto mit dieser Adresse angelegt.
+mail-ways-subject = Ihre Anmeldewege für { $name } wurden geändert
+mail-way-added = Zu Ihrem Konto wurde hinzugefügt: { $way }.
+mail-way-removed = Von Ihrem Konto wurde entfernt: { $way }.

@@ -31,6 +31,9 @@ action-send-again = Send the email again
 action-send-link = Send link
 action-sign-in-here = Sign in on this device
 action-skip = Skip to content
+action-continue-with = Continue with { $provider }
+action-link = Link
+action-unlink = Unlink
 
 ## Fields
 
@@ -118,6 +121,9 @@ verify-lead = Confirm that { $email } is your address.
 verify-password-optional = The password that you chose for this account. If you chose none, leave this empty.
 verify-password-needed = The password of your account. If it has none, sign in first and then open the link again.
 verify-done = Your account now uses { $email }.
+login-or = or
+login-provider-down = Not answering at the moment
+login-prove-account = An account here already has that email address. Sign in to it once, and { $provider } will be linked to it.
 
 ## Consent
 
@@ -156,6 +162,8 @@ sessions-title = Devices
 sessions-lead = Where you are signed in. End any session that you do not recognise.
 sessions-current = This device
 sessions-unknown-device = Unknown device
+security-providers = Linked accounts
+security-not-linked = Not linked
 
 ## Errors
 
@@ -189,6 +197,11 @@ error-token-expired = The token has expired.
 error-token-invalid = The token is not valid here, or has been revoked.
 error-unknown-user = There is no such user.
 error-unverified = Confirm your email address first, with the link that we sent you.
+error-upstream-cancelled = That sign-in was cancelled. You can try again, or choose another way.
+error-upstream-failed = Signing in there did not work. Try again later, or choose another way.
+error-upstream-not-allowed = That account cannot be used here. Choose another, or ask your administrator.
+error-linked-elsewhere = That account is already linked to someone else here.
+error-last-way-in = That is your only way to sign in. Add another first.
 
 ## What an action reports
 
@@ -201,6 +214,8 @@ done-session-ended = That session has ended.
 done-deleted = It has been deleted.
 done-sessions-ended = All sessions have ended.
 done-mail-queued = The email is being sent again.
+done-linked = The account is linked. You can now sign in with it.
+done-unlinked = The account is no longer linked.
 
 ## Mail. $name is what this server is called.
 
@@ -234,3 +249,6 @@ mail-test = If you can read this, mail is set up correctly.
 mail-link-days = The link works once, for { $count } days.
 mail-invitation-subject = You are invited to { $name }
 mail-invitation = An administrator has made an account for you with this address.
+mail-ways-subject = How you sign in to { $name } has changed
+mail-way-added = This was added to your account: { $way }.
+mail-way-removed = This was removed from your account: { $way }.

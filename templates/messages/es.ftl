@@ -33,6 +33,9 @@ action-send-again = Reenviar el correo
 action-send-link = Enviar enlace
 action-sign-in-here = Iniciar sesión aquí
 action-skip = Saltar al contenido
+action-continue-with = Continuar con { $provider }
+action-link = Vincular
+action-unlink = Desvincular
 
 ## Fields
 
@@ -120,6 +123,9 @@ verify-lead = Confirma que { $email } es tu dirección.
 verify-password-optional = La contraseña que elegiste para esta cuenta. Si no elegiste ninguna, deja el campo vacío.
 verify-password-needed = La contraseña de tu cuenta. Si no tiene, inicia sesión primero y vuelve a abrir el enlace.
 verify-done = Tu cuenta ahora usa { $email }.
+login-or = o
+login-provider-down = No responde en este momento
+login-prove-account = Ya hay una cuenta con esa dirección. Inicia sesión en ella una vez y se le vinculará { $provider }.
 
 ## Consent
 
@@ -158,6 +164,8 @@ sessions-title = Dispositivos
 sessions-lead = Dónde tienes una sesión abierta. Finaliza las que no reconozcas.
 sessions-current = Este dispositivo
 sessions-unknown-device = Dispositivo desconocido
+security-providers = Cuentas vinculadas
+security-not-linked = Sin vincular
 
 ## Errors
 
@@ -191,6 +199,11 @@ error-token-expired = El token ha expirado.
 error-token-invalid = El token no es válido aquí o fue revocado.
 error-unknown-user = Ese usuario no existe.
 error-unverified = Primero confirma tu correo con el enlace que te enviamos.
+error-upstream-cancelled = Se canceló el inicio de sesión. Vuelve a intentarlo o elige otro método.
+error-upstream-failed = No se pudo iniciar sesión con ese servicio. Inténtalo más tarde o elige otro método.
+error-upstream-not-allowed = Esa cuenta no se puede usar aquí. Elige otra o consulta a tu administrador.
+error-linked-elsewhere = Esa cuenta ya está vinculada a otra persona.
+error-last-way-in = Es tu único método para iniciar sesión. Añade otro primero.
 
 ## What an action reports
 
@@ -203,6 +216,8 @@ done-session-ended = Esa sesión ha finalizado.
 done-deleted = Se ha eliminado.
 done-sessions-ended = Se han cerrado todas las sesiones.
 done-mail-queued = El correo se está enviando de nuevo.
+done-linked = La cuenta está vinculada. Ya puedes iniciar sesión con ella.
+done-unlinked = La cuenta ya no está vinculada.
 
 ## Mail. $name is what this server is called.
 
@@ -236,3 +251,6 @@ mail-test = Si puedes leer esto, el correo está bien configurado.
 mail-link-days = El enlace es de un solo uso y vale durante { $count } días.
 mail-invitation-subject = Tu invitación a { $name }
 mail-invitation = Un administrador te ha creado una cuenta con esta dirección.
+mail-ways-subject = Han cambiado tus métodos de acceso a { $name }
+mail-way-added = Se ha añadido a tu cuenta: { $way }.
+mail-way-removed = Se ha quitado de tu cuenta: { $way }.

@@ -33,6 +33,9 @@ action-send-again = Renvoyer l’e-mail
 action-send-link = Envoyer le lien
 action-sign-in-here = Se connecter sur cet appareil
 action-skip = Aller au contenu
+action-continue-with = Continuer avec { $provider }
+action-link = Associer
+action-unlink = Dissocier
 
 ## Fields
 
@@ -120,6 +123,9 @@ verify-lead = Confirmez que { $email } est bien votre adresse.
 verify-password-optional = Le mot de passe que vous avez choisi pour ce compte. Si vous n’en avez pas choisi, laissez ce champ vide.
 verify-password-needed = Le mot de passe de votre compte. S’il n’en a pas, connectez-vous d’abord, puis rouvrez le lien.
 verify-done = Votre compte utilise désormais { $email }.
+login-or = ou
+login-provider-down = Ne répond pas pour le moment
+login-prove-account = Un compte utilise déjà cette adresse. Connectez-vous-y une fois pour y associer { $provider }.
 
 ## Consent
 
@@ -158,6 +164,8 @@ sessions-title = Appareils
 sessions-lead = Vos sessions ouvertes. Fermez celles que vous ne reconnaissez pas.
 sessions-current = Cet appareil
 sessions-unknown-device = Appareil inconnu
+security-providers = Comptes associés
+security-not-linked = Non associé
 
 ## Errors
 
@@ -191,6 +199,11 @@ error-token-expired = Le jeton a expiré.
 error-token-invalid = Le jeton n’est pas valide ici ou a été révoqué.
 error-unknown-user = Cet utilisateur n’existe pas.
 error-unverified = Confirmez d’abord votre adresse e-mail avec le lien que nous vous avons envoyé.
+error-upstream-cancelled = Cette connexion a été annulée. Réessayez ou choisissez une autre méthode.
+error-upstream-failed = La connexion via ce service a échoué. Réessayez plus tard ou choisissez une autre méthode.
+error-upstream-not-allowed = Ce compte ne peut pas être utilisé ici. Choisissez-en un autre ou contactez votre administrateur.
+error-linked-elsewhere = Ce compte est déjà associé à une autre personne.
+error-last-way-in = C’est votre seul moyen de connexion. Ajoutez-en d’abord un autre.
 
 ## What an action reports
 
@@ -203,6 +216,8 @@ done-session-ended = Cette session a été fermée.
 done-deleted = La suppression est effectuée.
 done-sessions-ended = Toutes les sessions sont terminées.
 done-mail-queued = L’e-mail est en cours de renvoi.
+done-linked = Le compte est associé. Vous pouvez l’utiliser pour vous connecter.
+done-unlinked = Le compte n’est plus associé.
 
 ## Mail. $name is what this server is called.
 
@@ -236,3 +251,6 @@ mail-test = Si vous lisez ce message, l’envoi d’e-mails est bien configuré.
 mail-link-days = Le lien est à usage unique et valable { $count } jours.
 mail-invitation-subject = Votre invitation à { $name }
 mail-invitation = Un administrateur vous a créé un compte avec cette adresse.
+mail-ways-subject = Vos moyens de connexion à { $name } ont changé
+mail-way-added = Ceci a été ajouté à votre compte : { $way }.
+mail-way-removed = Ceci a été retiré de votre compte : { $way }.

@@ -13,3 +13,4 @@ mod harness;
 mod operations;
 mod protocol;
 mod signin;
+mod upstream;

@@ -10,11 +10,9 @@ use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 
-use super::web::{Form, Page, Reply};
+use super::web::Page;
 use crate::app::App;
-use crate::signin::SignInError;
 use crate::urls::path;
-use crate::workflows::Error;
 use crate::workflows::flow::OwnPage;
 use crate::workflows::signed_in::SignedIn;
 
@@ -25,6 +23,8 @@ pub fn pages() -> Router<App> {
         .route(path::ACCOUNT_SECURITY, get(security::show))
         .route(path::ACCOUNT_EMAIL, post(security::change_email))
         .route(path::ACCOUNT_PASSWORD, post(security::change_password))
+        .route(path::ACCOUNT_LINK, post(security::link))
+        .route(path::ACCOUNT_UNLINK, post(security::unlink))
         .route(path::ACCOUNT_SESSIONS, get(sessions::show).post(sessions::end))
 }
 
@@ -40,13 +40,5 @@ impl FromRequestParts<App> for Owner {
             Some(who) => Ok(Self(page, who)),
             None => Err(page.sign_in_for(OwnPage::nearest(parts.uri.path())).await.into_response()),
         }
-    }
-}
-
-/// Shows a refused form again, or sends its owner to sign in if that is what is missing.
-async fn refused(page: &Page, form: Form, error: Error, show: impl FnOnce(&Form) -> Reply) -> Reply {
-    match error {
-        Error::SignIn(SignInError::NotRecent) => page.sign_in_for(Some(OwnPage::Security)).await,
-        error => form.again(error, show),
     }
 }

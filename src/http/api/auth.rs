@@ -19,11 +19,13 @@ use crate::workflows::account::sign_up::{self, Application, Started};
 use crate::workflows::account::{passwords, sessions};
 use crate::workflows::api_tokens;
 use crate::workflows::gate::{self, Outcome, Step};
+use crate::workflows::upstream::api_return;
 
 pub fn routes() -> Routes {
     with_alias(|| routes!(register), "/auth/signup")
         .merge(with_alias(|| routes!(login), "/auth/signin"))
         .routes(routes!(change_password))
+        .routes(routes!(exchange))
         .routes(routes!(refresh))
         .routes(routes!(logout))
 }
@@ -113,6 +115,22 @@ async fn change_password(call: Call, Json(body): Json<DemandedChange>) -> Answer
         passwords::change_as_demanded(&call.app, &body.challenge, &body.new_password, &call.door()).await?,
     )
     .await
+}
+
+#[derive(Deserialize, ToSchema)]
+struct Exchange {
+    code: Secret,
+    code_verifier: Secret,
+}
+
+/// Finish a sign-in through another provider
+///
+/// Send the browser to `/auth/oidc/start` with `provider`, `redirect_uri`, `code_challenge` (S256) and `state`.
+/// It comes back with a `code`, which works once, for a minute.
+#[utoipa::path(post, path = "/auth/oidc/exchange", tag = "Sign-in", responses((status = 200, body = SignIn)))]
+async fn exchange(call: Call, Json(body): Json<Exchange>) -> Answer<Json<SignIn>> {
+    conclude(&call, api_return::exchange(&call.app, &body.code, &body.code_verifier, &call.door()).await?)
+        .await
 }
 
 #[derive(Deserialize, ToSchema)]

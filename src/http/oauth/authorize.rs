@@ -14,6 +14,7 @@ use crate::kernel::{ScopeSet, SessionId};
 use crate::oauth::authorize;
 use crate::urls::path;
 use crate::workflows::authorization::{self, Answer, Next};
+use crate::workflows::flow;
 use crate::workflows::flow::Continuation;
 use crate::workflows::signed_in::SignedIn;
 
@@ -45,6 +46,14 @@ async fn carry_on(page: &Page, answer: Option<Answer>) -> Reply {
             show(page, authorization::resume(&page.app, id, flow, answer, page.as_browser()).await?)
         }
         Continuation::Page(target) => Ok(Redirect::to(&page.url_in(None, target.path())).into_response()),
+        Continuation::Api(back) => {
+            match page.signed_in.as_ref().filter(|who| flow.signed_in == Some(who.session.id)) {
+                Some(who) if flow::finish(&page.app, id).await?.is_some() => {
+                    Ok(Redirect::to(&back.conclude(&page.app, who).await?).into_response())
+                }
+                Some(_) | None => Ok(page.redirect(path::LOGIN)),
+            }
+        }
         Continuation::Logout(request) => logout::resume(page, id, request).await,
     }
 }

@@ -1,13 +1,16 @@
 //! `/login`: every way in, with the magic link first wherever mail is set up.
 
 use askama::Template;
+use axum::response::{IntoResponse, Redirect};
 use serde::Deserialize;
 
 use super::onward;
 use crate::http::web::{Form, Page, Posted, Reply};
-use crate::kernel::Secret;
+use crate::kernel::{Fault, Secret};
+use crate::providers::{Provider, registry};
 use crate::urls::path;
-use crate::workflows::gate;
+use crate::workflows::upstream::linking::{self, Pending};
+use crate::workflows::{Error, gate};
 
 #[derive(Template)]
 #[template(path = "signin/login.html")]
@@ -16,18 +19,40 @@ struct LoginPage<'a> {
     form: &'a Form,
     mail_form: Form,
     mail_first: bool,
+    providers: &'a [Provider],
+    /// The provider that will be linked once the person has proven their account.
+    linking: Option<&'a str>,
 }
 
-fn render(page: &Page, form: &Form) -> Reply {
-    let auth = &page.app.settings.auth;
-    let address = Some(form.value("username")).filter(|name| name.contains('@'));
-    let mail_form = Form::new(page).filled(address.map(|address| ("email", address)));
-    page.render(&LoginPage {
-        page,
-        form,
-        mail_form,
-        mail_first: auth.email.smtp_host.is_some() || !auth.password.enabled,
-    })
+/// What the page offers beside its forms.
+struct Offers {
+    providers: Vec<Provider>,
+    pending: Option<Pending>,
+}
+
+impl Offers {
+    async fn load(page: &Page) -> Result<Self, Fault> {
+        let app = &page.app;
+        Ok(Self {
+            providers: registry::enabled(&app.db, &app.master).await?,
+            pending: linking::pending(app, &page.door()).await?,
+        })
+    }
+
+    fn render(&self, page: &Page, form: &Form) -> Reply {
+        let auth = &page.app.settings.auth;
+        let address = Some(form.value("username")).filter(|name| name.contains('@'));
+        let waiting = self.pending.as_ref().map(|pending| &pending.person.identity.provider_id);
+        page.render(&LoginPage {
+            page,
+            form,
+            mail_form: Form::new(page).filled(address.map(|address| ("email", address))),
+            mail_first: auth.email.smtp_host.is_some()
+                || (!auth.password.enabled && page.app.settings.mail_arrives()),
+            providers: &self.providers,
+            linking: self.providers.iter().find(|provider| Some(&provider.id) == waiting).map(Provider::name),
+        })
+    }
 }
 
 pub async fn show(page: Page) -> Reply {
@@ -35,9 +60,27 @@ pub async fn show(page: Page) -> Reply {
     if page.signed_in.is_some() && page.flow.is_none() {
         return Ok(page.redirect(path::CONTINUE));
     }
-    let hint = page.flow.as_ref().and_then(|flow| flow.authorization()?.login_hint.as_deref());
-    let name = hint.or(page.signed_in.as_ref().map(|who| who.user.handle()));
-    render(&page, &Form::new(&page).filled(name.map(|name| ("username", name))))
+    let offers = Offers::load(&page).await?;
+    let request = page.flow.as_ref().and_then(|flow| flow.authorization());
+    // Only once, so that someone who comes back from there can choose another way.
+    let named = request
+        .and_then(|request| request.provider.as_deref())
+        .filter(|_| page.flow.iter().all(|flow| !flow.provider_tried));
+    if let Some(provider) = offers.providers.iter().find(|provider| Some(provider.id.as_str()) == named) {
+        return Ok(
+            Redirect::to(&page.url_with(path::UPSTREAM_START, "provider", &provider.id)).into_response()
+        );
+    }
+    let to_prove = offers.pending.as_ref().and_then(|pending| Some(pending.person.email.as_ref()?.as_str()));
+    let name = to_prove
+        .or(request.and_then(|request| request.login_hint.as_deref()))
+        .or(page.signed_in.as_ref().map(|who| who.user.handle()));
+    offers.render(&page, &Form::new(&page).filled(name.map(|name| ("username", name))))
+}
+
+pub async fn again(page: &Page, form: Form, error: Error) -> Reply {
+    let offers = Offers::load(page).await?;
+    form.again(error, |form| offers.render(page, form))
 }
 
 #[derive(Default, Deserialize)]
@@ -50,6 +93,6 @@ pub struct Credentials {
 pub async fn submit(page: Page, Posted(given, form): Posted<Credentials>) -> Reply {
     match gate::admit_by_password(&page.app, &given.username, &given.password, &page.door()).await {
         Ok(outcome) => onward(&page, outcome).await,
-        Err(error) => form.again(error, |form| render(&page, form)),
+        Err(error) => again(&page, form, error).await,
     }
 }

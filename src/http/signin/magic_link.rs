@@ -53,7 +53,7 @@ pub async fn submit(page: Page, Posted(fields, form): Posted<Fields>) -> Reply {
     match magic_link::request(&page.app, &fields.email, &page.door()).await {
         // A page of its own, which survives the reload that a phone does on the way back from its mail app.
         Ok(email) => {
-            Ok(Redirect::to(&page.url_with(path::MAGIC_CODE, ("email", email.as_str()))).into_response())
+            Ok(Redirect::to(&page.url_with(path::MAGIC_CODE, "email", email.as_str())).into_response())
         }
         Err(error) => form.again(error, |form| ASK.render(&page, form)),
     }

@@ -8,6 +8,7 @@ mod recover;
 mod reset;
 mod setup;
 mod sign_up;
+mod upstream;
 mod verification;
 
 use axum::Router;
@@ -19,6 +20,7 @@ use crate::app::App;
 use crate::urls::path;
 use crate::workflows::flow;
 use crate::workflows::gate::{Outcome, Step};
+use crate::workflows::upstream::linking;
 
 pub fn pages() -> Router<App> {
     Router::new()
@@ -32,6 +34,12 @@ pub fn pages() -> Router<App> {
         .route(path::FORGOT_PASSWORD, get(reset::show_request).post(reset::request))
         .route(path::RESET_PASSWORD, get(reset::show).post(reset::submit))
         .route(path::RECOVER, get(recover::show).post(recover::submit))
+        .route(path::UPSTREAM_START, get(upstream::start))
+        .route(path::UPSTREAM_CALLBACK, get(upstream::default_callback).post(upstream::default_callback))
+        .route(
+            &format!("{}/{{provider}}", path::UPSTREAM_CALLBACK),
+            get(upstream::callback).post(upstream::callback),
+        )
         .route(path::SETUP, get(setup::show).post(setup::submit))
 }
 
@@ -47,7 +55,8 @@ async fn onward(page: &Page, outcome: Outcome) -> Reply {
         }
         Outcome::Admitted { signed_in, cookie } => {
             if let Some(id) = &page.flow_id {
-                flow::note_sign_in(app, id, signed_in.session.id).await?;
+                flow::update(app, id, |flow| flow.signed_in = Some(signed_in.session.id)).await?;
+                linking::complete(app, &signed_in, &page.door()).await?;
             }
             let spent_challenge = page.challenge.as_ref().map(|_| Cookie::Challenge.clear(app));
             let cookies =

@@ -7,6 +7,8 @@ pub enum Done {
     ConfirmationSent,
     PasswordChanged,
     SessionEnded,
+    Linked,
+    Unlinked,
 }
 
 impl Done {
@@ -16,6 +18,8 @@ impl Done {
             Self::ConfirmationSent => "done-confirmation-sent",
             Self::PasswordChanged => "done-password-changed",
             Self::SessionEnded => "done-session-ended",
+            Self::Linked => "done-linked",
+            Self::Unlinked => "done-unlinked",
         }
     }
 }

@@ -47,6 +47,10 @@ impl Form {
         self.failure.is_none()
     }
 
+    pub fn was_posted(&self) -> bool {
+        !self.value("csrf").is_empty()
+    }
+
     pub fn failed_with(&self, code: &str) -> bool {
         self.failure.as_ref().is_some_and(|failure| failure.code == code)
     }

@@ -38,6 +38,10 @@ pub type Reply = Result<Response, Failure>;
 #[derive(Clone, Copy)]
 pub struct LeadsElsewhere;
 
+/// Marks a redirect whose way back depends on the browser having its cookie.
+#[derive(Clone, Copy)]
+pub struct KeepsBrowser;
+
 const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; base-uri 'none'; frame-ancestors 'none'";
 
 /// Works out who is visiting, runs the handler, and finishes its answer.
@@ -60,11 +64,12 @@ pub async fn serve_page(State(app): State<App>, request: Request, next: Next) ->
 
     let leads_elsewhere = page.flow_id.is_some() || response.extensions().get::<LeadsElsewhere>().is_some();
     let policy = if leads_elsewhere { POLICY.to_owned() } else { format!("{POLICY}; form-action 'self'") };
+    let keeps_browser = response.extensions().get::<KeepsBrowser>().is_some();
     let headers = response.headers_mut();
     headers.extend(HeaderValue::try_from(policy).map(|policy| (CONTENT_SECURITY_POLICY, policy)));
     headers.insert(X_FRAME_OPTIONS, HeaderValue::from_static("DENY"));
     // A cross-site POST only seems to have no cookie, and replacing it would break the forms in other tabs.
-    if page.browser_is_new && is_get && headers.contains_key(CONTENT_TYPE) {
+    if page.browser_is_new && is_get && (keeps_browser || headers.contains_key(CONTENT_TYPE)) {
         let cookie = Cookie::Browser.set(&page.app, &page.browser).1;
         headers.extend(HeaderValue::try_from(cookie).map(|cookie| (SET_COOKIE, cookie)));
     }

@@ -29,6 +29,7 @@ use crate::workflows::signed_in::{self, SignedIn};
 #[derive(Clone)]
 pub struct Page(Arc<Visit>);
 
+#[derive(Clone)]
 pub struct Visit {
     pub app: App,
     pub origin: Origin,
@@ -80,6 +81,12 @@ impl Page {
         };
         let recognised = visit.recognise(session).await;
         (Self(Arc::new(visit)), recognised)
+    }
+
+    /// The same visit within a flow that its URL did not name.
+    pub async fn in_flow(&self, id: FlowId) -> Result<Self, Fault> {
+        let mut visit = Visit { flow_id: Some(id), ..Visit::clone(self) };
+        visit.recognise(None).await.map(|()| Self(Arc::new(visit)))
     }
 }
 
@@ -140,10 +147,11 @@ impl Visit {
         self.app.urls.with_query(path, flow.map(|id| ("flow", id.as_str())))
     }
 
-    pub fn url_with(&self, path: &str, pair: (&str, &str)) -> String {
-        self.app
-            .urls
-            .with_query(path, [pair].into_iter().chain(self.flow_id.as_ref().map(|id| ("flow", id.as_str()))))
+    pub fn url_with(&self, path: &str, name: &str, value: &str) -> String {
+        self.app.urls.with_query(
+            path,
+            [(name, value)].into_iter().chain(self.flow_id.as_ref().map(|id| ("flow", id.as_str()))),
+        )
     }
 
     pub fn is_at(&self, path: &str) -> bool {
@@ -170,7 +178,7 @@ impl Visit {
 
     /// Ends an action at the page that reports it.
     pub fn done(&self, path: &str, done: Done) -> Response {
-        Redirect::to(&self.url_with(path, ("done", done.into()))).into_response()
+        Redirect::to(&self.url_with(path, "done", done.into())).into_response()
     }
 
     /// Sends the visitor to sign in, and from there to `target`, or else to their account.

@@ -30,6 +30,8 @@ pub struct AuthorizationRequest {
     pub claims: ClaimsRequest,
     pub login_hint: Option<String>,
     pub ui_locales: Option<String>,
+    /// Another provider to go straight to.
+    pub provider: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -110,6 +112,7 @@ async fn validate(
         // Hints may be ignored, so one that is too long is no error.
         login_hint: params.at_most("login_hint", 254).unwrap_or(None),
         ui_locales: params.at_most("ui_locales", 254).unwrap_or(None),
+        provider: params.at_most("provider", 64).unwrap_or(None),
         scope,
     })
 }

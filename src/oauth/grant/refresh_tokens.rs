@@ -22,8 +22,7 @@ impl RefreshToken {
     }
 
     pub fn successor(&self, master: &MasterKey) -> Result<Option<Secret>, Fault> {
-        let Some(sealed) = &self.successor else { return Ok(None) };
-        Ok(Some(String::from_utf8(master.open(&self.hash, sealed)?).map_err(Fault::internal)?.into()))
+        self.successor.as_ref().map(|sealed| master.open_secret(&self.hash, sealed)).transpose()
     }
 
     pub async fn spend(

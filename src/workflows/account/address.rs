@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::mail_requests::{self, Wish};
 use super::verification::Verification;
-use crate::accounts::{AccountError, User, links, users};
+use crate::accounts::{AccountError, User, identities, links, users};
 use crate::app::App;
 use crate::audit::{Action, Event, Origin};
 use crate::kernel::{Email, Fault, UserId};
@@ -13,6 +13,7 @@ use crate::store::{Conn, Tx};
 use crate::workflows::Error;
 use crate::workflows::gate::Door;
 use crate::workflows::signed_in::SignedIn;
+use crate::workflows::upstream::linking;
 
 /// Who has shown that they get an address's mail.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,6 +39,9 @@ pub(in crate::workflows) async fn prove(
     if suspect {
         user.set_password(None, tx.now());
         super::shut_out(tx, &user, None).await?;
+        for identity in identities::of_user(tx, user.id).await? {
+            linking::remove(tx, user.id, &identity, origin).await?;
+        }
     }
     (user.email_verified, user.updated_at) = (true, tx.now());
     users::save(tx, &user).await?;

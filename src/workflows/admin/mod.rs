@@ -6,6 +6,7 @@ pub mod credentials;
 pub mod keys;
 pub mod logs;
 pub mod new_user;
+pub mod providers;
 pub mod resources;
 pub mod roles;
 pub mod sessions;

@@ -9,7 +9,7 @@ const ROWS: [&[&[&str]]; 9] = [
     &[&["workflows"]],
     &[&["oauth", "signin"]],
     &[&["app"]],
-    &[&["accounts", "clients", "sessions"], &["rbac"]],
+    &[&["accounts", "clients", "providers", "sessions"], &["rbac"]],
     &[&["keys", "mail", "throttle"], &["audit", "queue"]],
     &[&["store", "outbound", "i18n", "urls"], &["config"]],
     &[&["kernel"]],

@@ -92,8 +92,12 @@ impl TestApp {
     /// With `auth.admin_key` set, and a caller who sends it.
     pub async fn with_admin(settings: &str) -> (Self, Api) {
         let app = Self::with(&format!("auth.admin_key = '{ADMIN_KEY}'\n{settings}")).await;
-        let admin = app.api().with_header("x-admin-key", ADMIN_KEY);
+        let admin = app.admin();
         (app, admin)
+    }
+
+    pub fn admin(&self) -> Api {
+        self.api().with_header("x-admin-key", ADMIN_KEY)
     }
 }
 

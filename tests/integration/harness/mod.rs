@@ -6,6 +6,7 @@ mod browser;
 mod command;
 mod http;
 mod mail;
+mod stand_in;
 mod stores;
 
 use std::path::{Path, PathBuf};
@@ -21,6 +22,7 @@ pub use self::browser::{Browser, Landing};
 pub use self::command::{Process, doorward};
 pub use self::http::{Answer, Send, claims, header};
 pub use self::mail::Mail;
+pub use self::stand_in::{StandIn, new_key};
 pub use self::stores::Stores;
 
 pub const PASSWORD: &str = "plum-harbor-violin-42";

@@ -5,6 +5,7 @@ const press = (page, name) => page.getByRole("button", { name, exact: true }).cl
 const follow = (page, name) => page.getByRole("link", { name, exact: true }).click();
 
 export const signInPage = {
+  continueWith: (page, provider) => follow(page, `Continue with ${provider}`),
   shown: (page) => field(page, "password").waitFor(),
   async submit(page, { username, password }) {
     await field(page, "username").fill(username);
@@ -63,6 +64,16 @@ export const mailPages = {
     await page.goto((await smtp.nextMail()).link);
     await field(page, "new_password").fill(password);
     await press(page, "Save and continue");
+  },
+};
+
+/** The development pages of the `oidc-provider` package. */
+export const oidcProviderPages = {
+  async signIn(page, login) {
+    await field(page, "login").fill(login);
+    await field(page, "password").fill("anything");
+    await press(page, "Sign-in");
+    await press(page, "Continue");
   },
 };
 

@@ -4,6 +4,7 @@ mod assignments;
 mod clients;
 mod keys;
 mod logs;
+mod providers;
 mod resources;
 mod roles;
 mod sessions;
@@ -19,6 +20,7 @@ pub fn routes() -> Routes {
         assignments::routes(),
         clients::routes(),
         resources::routes(),
+        providers::routes(),
         keys::routes(),
         logs::routes(),
     ];

@@ -1,0 +1,60 @@
+//! People's accounts at other providers. An identity is an issuer and a subject, and never an address.
+
+use doorward_entity::identity::{Column, Entity, Model};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use crate::audit::{Action, Event, Origin};
+use crate::kernel::{Fault, UserId};
+use crate::store::{Conn, Tx};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Identity {
+    pub issuer: String,
+    pub subject: String,
+    pub provider_id: String,
+    /// What the person is called there.
+    pub label: String,
+}
+
+pub async fn owner(conn: &impl Conn, identity: &Identity) -> Result<Option<UserId>, Fault> {
+    let row = Entity::find_by_id((identity.issuer.clone(), identity.subject.clone())).one(conn).await?;
+    Ok(row.map(|row| UserId(row.user_id)))
+}
+
+pub async fn of_user(conn: &impl Conn, user: UserId) -> Result<Vec<Identity>, Fault> {
+    let rows =
+        Entity::find().filter(Column::UserId.eq(user.0)).order_by_asc(Column::CreatedAt).all(conn).await?;
+    Ok(rows
+        .into_iter()
+        .map(|Model { issuer, subject, provider_id, label, .. }| Identity {
+            issuer,
+            subject,
+            provider_id,
+            label,
+        })
+        .collect())
+}
+
+/// `how` says what justified it.
+pub async fn link(
+    tx: &Tx,
+    user: UserId,
+    identity: &Identity,
+    how: &str,
+    origin: &Origin,
+) -> Result<(), Fault> {
+    let Identity { issuer, subject, provider_id, label } = identity.clone();
+    let row = Model { issuer, subject, user_id: user.0, provider_id, label, created_at: tx.now().millis() };
+    Entity::insert(row.into_active_model()).exec_without_returning(tx).await?;
+    Event::new(Action::IdentityLink, user)
+        .metadata(json!({"identity": identity, "how": how}))
+        .record(tx, origin)
+        .await
+}
+
+pub async fn unlink(tx: &Tx, user: UserId, identity: &Identity, origin: &Origin) -> Result<(), Fault> {
+    Entity::delete_by_id((identity.issuer.clone(), identity.subject.clone())).exec(tx).await?;
+    Event::new(Action::IdentityUnlink, user).metadata(json!({"identity": identity})).record(tx, origin).await
+}

@@ -1,0 +1,171 @@
+//! What can be set about another provider, whether in `[auth.oidc.providers.*]` or in the database.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::auth::are_domains;
+use super::{AuthMethod, unmet};
+use crate::kernel::lenient::Problem;
+use crate::kernel::{ScopeSet, Secret, is_loopback};
+
+/// Parameters that the flow's safety rests on.
+const OURS_TO_SET: [&str; 8] = [
+    "response_type",
+    "client_id",
+    "redirect_uri",
+    "scope",
+    "state",
+    "nonce",
+    "code_challenge",
+    "code_challenge_method",
+];
+
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema, strum::Display, strum::VariantArray,
+)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum Preset {
+    Google,
+    #[serde(alias = "microsoft")]
+    Entra,
+    Github,
+    Gitlab,
+    Apple,
+    Facebook,
+}
+
+// Stored as JSON, so a new field needs a default and none is ever renamed.
+/// As under `[auth.oidc.providers.*]` in the settings.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct ProviderSettings {
+    pub preset: Option<Preset>,
+    /// For its button.
+    pub name: Option<String>,
+    pub disabled: bool,
+    pub client_id: String,
+    /// Never shown again.
+    #[serde(skip_serializing)]
+    pub client_secret: Option<Secret>,
+    /// For OpenID Connect. A plain OAuth 2 provider has the three URLs below instead.
+    pub issuer_url: Option<String>,
+    pub authorization_url: Option<String>,
+    pub token_url: Option<String>,
+    pub userinfo_url: Option<String>,
+    pub allow_http: bool,
+    pub scope: Option<ScopeSet>,
+    pub token_endpoint_auth_method: Option<AuthMethod>,
+    pub authorization_params: BTreeMap<String, String>,
+    pub extra_audiences: Vec<String>,
+    pub claims: ClaimNames,
+    /// Unset, it follows `auth.signup`.
+    pub allow_signup: Option<bool>,
+    pub signup_domains: Vec<String>,
+    /// Its addresses count as verified where it does not say.
+    pub trust_email: bool,
+    /// A verified address links to the account that has it, without further proof.
+    pub link_by_email: bool,
+    /// The role codes that each of its groups gives.
+    pub group_roles: BTreeMap<String, Vec<String>>,
+    /// Google Workspace domains that alone may sign in.
+    pub hosted_domains: Vec<String>,
+    /// Entra tenant ids that alone may sign in.
+    pub tenants: Vec<String>,
+    /// Apple's three, instead of a client secret.
+    pub team_id: Option<String>,
+    pub key_id: Option<String>,
+    #[serde(skip_serializing)]
+    pub private_key: Option<Secret>,
+}
+
+/// Where a provider's claims have other names. A dot reaches into an object.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct ClaimNames {
+    pub subject: Option<String>,
+    pub email: Option<String>,
+    pub email_verified: Option<String>,
+    pub username: Option<String>,
+    pub name: Option<String>,
+    pub first_name: Option<String>,
+    pub last_name: Option<String>,
+    pub groups: Option<String>,
+}
+
+impl ProviderSettings {
+    /// The one secret that it has.
+    pub fn secret(&self) -> Option<&Secret> {
+        if self.preset == Some(Preset::Apple) {
+            self.private_key.as_ref()
+        } else {
+            self.client_secret.as_ref()
+        }
+    }
+
+    pub fn may_call(&self, url: &str) -> bool {
+        let safe = |url: url::Url| {
+            url.scheme() == "https" || (url.scheme() == "http" && (self.allow_http || is_loopback(&url)))
+        };
+        url.chars().all(|c| c.is_ascii_graphic()) && url::Url::parse(url).is_ok_and(safe)
+    }
+
+    pub fn problems(&self, id: &str) -> Vec<Problem> {
+        let urls = [&self.issuer_url, &self.authorization_url, &self.token_url, &self.userinfo_url];
+        let [issuer, authorization, token, userinfo] =
+            urls.map(|url| url.as_deref().is_none_or(|url| self.may_call(url)));
+        let located =
+            self.preset.is_some() || self.issuer_url.is_some() || urls[1..].iter().all(|url| url.is_some());
+        let apple = self.preset == Some(Preset::Apple);
+        let https = "must be an https URL; for plain http beyond loopback, set allow_http";
+        unmet([
+            ("id", super::is_slug(id), super::SLUG_RULE),
+            ("name", self.name.as_deref().is_none_or(super::is_name), super::NAME_RULE),
+            ("client_id", !self.client_id.is_empty(), "is required"),
+            ("client_secret", apple || self.preset.is_none() || self.client_secret.is_some(), "is required"),
+            (
+                "issuer_url",
+                located,
+                "is required, or a preset, or all of authorization_url, token_url and userinfo_url",
+            ),
+            ("issuer_url", issuer, https),
+            ("authorization_url", authorization, https),
+            ("token_url", token, https),
+            ("userinfo_url", userinfo, https),
+            (
+                "authorization_params",
+                OURS_TO_SET.iter().all(|name| !self.authorization_params.contains_key(*name)),
+                "must not set what Doorward sets itself",
+            ),
+            (
+                "signup_domains",
+                are_domains(&self.signup_domains),
+                "must be bare domains, such as \"example.com\"",
+            ),
+            (
+                "hosted_domains",
+                self.hosted_domains.is_empty() || self.preset == Some(Preset::Google),
+                "is only for the google preset",
+            ),
+            (
+                "tenants",
+                self.tenants.is_empty() || self.preset == Some(Preset::Entra),
+                "is only for the entra preset",
+            ),
+            (
+                "tenants",
+                self.tenants.iter().all(|id| id.parse::<uuid::Uuid>().is_ok()),
+                "must be tenant ids, which are UUIDs",
+            ),
+            ("team_id", !apple || self.team_id.is_some(), "is required for Apple"),
+            ("key_id", !apple || self.key_id.is_some(), "is required for Apple"),
+            (
+                "private_key",
+                !apple || self.private_key.is_some(),
+                "is required for Apple: the .p8 file's text",
+            ),
+        ])
+    }
+}

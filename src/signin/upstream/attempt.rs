@@ -1,0 +1,150 @@
+//! One trip to a provider and back. Its `state` works once, and only in the browser that set out.
+
+use oauth2::{PkceCodeChallenge, PkceCodeVerifier};
+use serde::{Deserialize, Serialize};
+
+use super::metadata::{self, Metadata};
+use super::{UpstreamError, failed, quirks};
+use crate::accounts::links::Asker;
+use crate::app::App;
+use crate::config::Preset;
+use crate::kernel::{Digest, Fault, Period, Secret, SessionId};
+use crate::providers::Provider;
+
+const LIFETIME: Period = Period::minutes(30);
+
+/// Sealed while it waits.
+#[derive(Serialize, Deserialize)]
+pub struct Attempt {
+    pub provider_id: String,
+    pub asker: Asker,
+    /// The session whose user is adding this provider to their account.
+    pub linking: Option<SessionId>,
+    nonce: String,
+    verifier: String,
+}
+
+/// What a provider sends back.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Callback {
+    pub state: String,
+    code: Option<String>,
+    iss: Option<String>,
+    error: Option<String>,
+    error_description: Option<String>,
+    /// Apple's unsigned details.
+    pub(super) user: Option<String>,
+}
+
+fn key(part: &str, state: &str) -> String {
+    format!("upstream:{part}:{}", Digest::of(state).as_str())
+}
+
+/// The URL to send the browser to. With `afresh`, the provider is asked not to rely on its own session.
+pub async fn begin(
+    app: &App,
+    provider: &Provider,
+    asker: Asker,
+    linking: Option<SessionId>,
+    afresh: bool,
+) -> Result<String, UpstreamError> {
+    let metadata = metadata::load(app, provider).await?;
+    let [state, nonce, verifier] = [(); 3].map(|()| Secret::generate().expose().to_owned());
+    let attempt = Attempt { provider_id: provider.id.clone(), asker, linking, nonce, verifier };
+    app.kv.put_sealed(&app.master, &key("attempt", &state), &attempt, *LIFETIME).await?;
+
+    let client = super::exchange::client(app, provider, &metadata)?;
+    let default_scope =
+        metadata.issuer.as_ref().map(|_| ["openid", "email", "profile"].into_iter().collect());
+    let scope = provider.settings.scope.clone().or(default_scope).unwrap_or_default();
+    let mut request = client
+        .authorize_url(|| oauth2::CsrfToken::new(state))
+        .add_scopes(scope.iter().map(|scope| oauth2::Scope::new(scope.to_owned())))
+        .set_pkce_challenge(PkceCodeChallenge::from_code_verifier_sha256(&attempt.verifier()));
+    let extras = &provider.settings.authorization_params;
+    for (name, value) in extras {
+        request = request.add_extra_param(name, value);
+    }
+    if metadata.issuer.is_some() {
+        request = request.add_extra_param("nonce", &attempt.nonce);
+        // Google and Apple document no such prompt.
+        if afresh
+            && !extras.contains_key("prompt")
+            && !provider.is(Preset::Google)
+            && !provider.is(Preset::Apple)
+        {
+            request = request.add_extra_param("prompt", "login");
+        }
+    }
+    Ok(request.url().0.into())
+}
+
+/// Keeps an answer that came by cross-site POST, without our cookies, for the GET that follows.
+pub async fn stash(app: &App, callback: &Callback) -> Result<(), Fault> {
+    if Attempt::peek(app, &callback.state).await?.is_some() {
+        app.kv
+            .put_sealed(&app.master, &key("answer", &callback.state), callback, *Period::minutes(1))
+            .await?;
+    }
+    Ok(())
+}
+
+impl Attempt {
+    async fn peek(app: &App, state: &str) -> Result<Option<Self>, Fault> {
+        app.kv.get_sealed(&app.master, &key("attempt", state)).await
+    }
+
+    /// Spends the state, and returns its attempt with the provider's answer. Another browser spends nothing.
+    pub async fn finish(
+        app: &App,
+        callback: Callback,
+        browser: &Digest,
+    ) -> Result<(Self, Callback), UpstreamError> {
+        let attempt =
+            Self::peek(app, &callback.state).await?.filter(|attempt| attempt.asker.is(Some(browser)));
+        let attempt = attempt.ok_or(UpstreamError::Stale)?;
+        app.kv.take::<String>(&key("attempt", &callback.state)).await?.ok_or(UpstreamError::Stale)?;
+        let stashed = app.kv.get_sealed(&app.master, &key("answer", &callback.state)).await?;
+        Ok((attempt, stashed.unwrap_or(callback)))
+    }
+
+    pub(super) fn nonce(&self) -> &str {
+        &self.nonce
+    }
+
+    pub(super) fn verifier(&self) -> PkceCodeVerifier {
+        PkceCodeVerifier::new(self.verifier.clone())
+    }
+}
+
+impl Callback {
+    pub(super) fn code(&self, provider: &Provider, metadata: &Metadata) -> Result<&str, UpstreamError> {
+        // RFC 9207 §2.4, against mix-up.
+        if let Some(issuer) = &metadata.issuer {
+            let promised = issuer.discovery["authorization_response_iss_parameter_supported"] == true
+                && self.error.is_none();
+            match &self.iss {
+                Some(sent) if !quirks::may_be_issuer(provider, issuer.name(), sent) => {
+                    return Err(failed(format!(
+                        "the answer is from the issuer {sent:?}, not {:?}",
+                        issuer.name()
+                    )));
+                }
+                None if promised => {
+                    return Err(failed("the answer lacks the iss parameter that discovery promises"));
+                }
+                Some(_) | None => {}
+            }
+        }
+        match (self.error.as_deref(), &self.code) {
+            (Some("access_denied" | "user_cancelled_authorize"), _) => Err(UpstreamError::Cancelled),
+            (Some(error), _) => Err(failed(format!(
+                "it answered {error}: {}",
+                self.error_description.as_deref().unwrap_or_default()
+            ))),
+            (None, Some(code)) => Ok(code),
+            (None, None) => Err(failed("the answer has neither a code nor an error")),
+        }
+    }
+}

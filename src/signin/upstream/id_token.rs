@@ -1,0 +1,112 @@
+//! Validates a provider's ID token (OIDC Core §3.1.3.7). Only the claims that prove something are looked at.
+
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use openidconnect::JsonWebKey;
+use openidconnect::core::{CoreJsonWebKey, CoreJwsSigningAlgorithm};
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::metadata::{self, Issuer};
+use super::{UpstreamError, failed, quirks};
+use crate::app::App;
+use crate::kernel::{Digest, Secret};
+use crate::providers::Provider;
+
+const LEEWAY_SECONDS: f64 = 60.0;
+/// Neither `none`, nor the HMACs, whose key an attacker could confuse with a public one.
+const ALGORITHMS: [&str; 9] =
+    ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "EdDSA"];
+
+/// Returns the claims, with `iss` in the one spelling that identities are stored under.
+pub async fn verify(
+    app: &App,
+    provider: &Provider,
+    issuer: &Issuer,
+    token: &Secret,
+    nonce: &str,
+) -> Result<Value, UpstreamError> {
+    let token = Parts::of(token.expose()).ok_or_else(|| failed("the ID token is not a signed JWT"))?;
+    let algorithm = token.header["alg"].as_str().filter(|name| ALGORITHMS.contains(name));
+    let algorithm = algorithm.and_then(|_| CoreJwsSigningAlgorithm::deserialize(&token.header["alg"]).ok());
+    let algorithm = algorithm.ok_or_else(|| {
+        failed(format!("the ID token's algorithm is {}, which is not accepted", token.header["alg"]))
+    })?;
+    // A provider may rotate its keys at any time, and some keep the id or give none.
+    if !token.is_signed_by(issuer, &algorithm)
+        && metadata::refetch(app, provider).await?.is_none_or(|fresh| !token.is_signed_by(&fresh, &algorithm))
+    {
+        return Err(failed("the ID token is not signed by any key that the provider publishes"));
+    }
+
+    let mut claims = token.claims;
+    claims["iss"] = quirks::token_issuer(provider, issuer.name(), &claims)?.into();
+    audience(provider, &claims)?;
+    lifetime(app, &claims)?;
+    if claims["nonce"].as_str().map(Digest::of) != Some(Digest::of(nonce)) {
+        return Err(failed("the ID token's nonce is not the one that we sent"));
+    }
+    quirks::check_organisation(provider, &claims)?;
+    Ok(claims)
+}
+
+struct Parts<'a> {
+    header: Value,
+    claims: Value,
+    signed: &'a str,
+    signature: Vec<u8>,
+}
+
+impl<'a> Parts<'a> {
+    fn of(token: &'a str) -> Option<Self> {
+        let bytes = |part: &str| BASE64_URL_SAFE_NO_PAD.decode(part.trim_end_matches('=')).ok();
+        let object = |part| serde_json::from_slice::<Value>(&bytes(part)?).ok().filter(Value::is_object);
+        let (signed, signature) = token.rsplit_once('.')?;
+        let (header, claims) = signed.split_once('.')?;
+        let header = object(header).filter(|header| header.get("crit").is_none())?;
+        Some(Self { header, claims: object(claims)?, signed, signature: bytes(signature)? })
+    }
+
+    /// A key that we cannot read does not spoil the others (RFC 7517 §5).
+    fn is_signed_by(&self, issuer: &Issuer, algorithm: &CoreJwsSigningAlgorithm) -> bool {
+        let named = |key: &&Value| self.header.get("kid").is_none_or(|kid| key["kid"] == *kid);
+        let keys = issuer.keys["keys"].as_array().into_iter().flatten().filter(named);
+        let mut keys = keys.take(20).filter_map(|key| CoreJsonWebKey::deserialize(key).ok());
+        keys.any(|key| key.verify_signature(algorithm, self.signed.as_bytes(), &self.signature).is_ok())
+    }
+}
+
+fn audience(provider: &Provider, claims: &Value) -> Result<(), UpstreamError> {
+    let ours = provider.settings.client_id.as_str();
+    let audiences = claims["aud"].as_array().map_or(std::slice::from_ref(&claims["aud"]), Vec::as_slice);
+    let is_known = |audience: &Value| {
+        audience == ours || provider.settings.extra_audiences.iter().any(|extra| audience == extra)
+    };
+    if audiences.iter().all(|audience| audience != ours) {
+        Err(failed(format!("the ID token's audience is {}, and not our client_id", claims["aud"])))
+    } else if let Some(other) = audiences.iter().find(|audience| !is_known(audience)) {
+        Err(failed(format!(
+            "the ID token is also for {other}; if that is expected, add it to extra_audiences"
+        )))
+    } else if !claims["azp"].is_null() && claims["azp"] != ours {
+        Err(failed(format!("the ID token was issued to {} (azp), and not to us", claims["azp"])))
+    } else {
+        Ok(())
+    }
+}
+
+fn lifetime(app: &App, claims: &Value) -> Result<(), UpstreamError> {
+    let now = app.now().seconds() as f64;
+    let time = |name| {
+        claims[name]
+            .as_f64()
+            .or_else(|| claims[name].as_str()?.parse().ok())
+            .filter(|time: &f64| time.is_finite())
+    };
+    if time("exp").is_none_or(|expiry| expiry + LEEWAY_SECONDS <= now) {
+        Err(failed(format!("the ID token has expired (exp is {}); check both clocks", claims["exp"])))
+    } else if [time("nbf"), time("iat")].into_iter().flatten().any(|start| start - LEEWAY_SECONDS > now) {
+        Err(failed("the ID token is not valid yet; check both clocks"))
+    } else {
+        Ok(())
+    }
+}

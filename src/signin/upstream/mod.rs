@@ -1,0 +1,85 @@
+//! Sign-in through another provider: strict about what proves identity, and tolerant of everything else.
+
+mod attempt;
+mod claims;
+mod exchange;
+mod id_token;
+mod metadata;
+mod quirks;
+
+pub use self::attempt::{Attempt, Callback, begin, stash};
+pub use self::claims::Person;
+pub use self::metadata::probe;
+use crate::app::App;
+use crate::config::Preset;
+use crate::kernel::{Fault, text};
+use crate::outbound::FetchError;
+use crate::providers::Provider;
+
+#[derive(Debug, thiserror::Error)]
+pub enum UpstreamError {
+    #[error("there is no such provider")]
+    Unknown,
+    /// Unknown, used, expired, or another browser's.
+    #[error("the state is not that of a sign-in under way in this browser")]
+    Stale,
+    #[error("the person cancelled at the provider")]
+    Cancelled,
+    /// The cause is for the admin.
+    #[error("{0}")]
+    Failed(String),
+    /// The provider worked, but our settings do not let this person in.
+    #[error("{0}")]
+    NotAllowed(String),
+    #[error("this identity is linked to another account")]
+    LinkedElsewhere,
+    #[error("this is the account's last way in")]
+    LastWayIn,
+    #[error(transparent)]
+    Fault(#[from] Fault),
+}
+
+fn failed(cause: impl AsRef<str>) -> UpstreamError {
+    UpstreamError::Failed(text::clip(&cause.as_ref().replace(char::is_control, " "), 500))
+}
+
+impl From<FetchError> for UpstreamError {
+    fn from(error: FetchError) -> Self {
+        failed(error.to_string())
+    }
+}
+
+/// Turns the provider's answer into the person that it vouches for.
+pub async fn identify(
+    app: &App,
+    provider: &Provider,
+    attempt: &Attempt,
+    callback: &Callback,
+) -> Result<Person, UpstreamError> {
+    let metadata = metadata::load(app, provider).await?;
+    let code = callback.code(provider, &metadata)?;
+    let tokens = exchange::redeem(app, provider, &metadata, code, attempt).await?;
+
+    let mut sources = claims::Sources::new(&provider.settings);
+    if let Some(issuer) = &metadata.issuer {
+        let token = tokens
+            .id_token
+            .as_ref()
+            .ok_or_else(|| failed("the token response has no id_token; is openid in the scope?"))?;
+        sources.id_token = id_token::verify(app, provider, issuer, token, attempt.nonce()).await?;
+    }
+    if let Some(url) = metadata.userinfo.as_ref().filter(|_| sources.needs_userinfo()) {
+        match quirks::userinfo(app, provider, url, &tokens.access_token).await {
+            Ok(userinfo) => sources.add_userinfo(userinfo),
+            Err(error) if sources.can_do_without_userinfo() => {
+                tracing::warn!(provider = provider.id, %error, "going on without userinfo")
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    let mut person = sources.person(provider)?;
+    if provider.is(Preset::Apple) {
+        quirks::add_apple_name(&mut person, callback.user.as_deref());
+    }
+    Ok(person)
+}
