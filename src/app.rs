@@ -4,6 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use crate::accounts::Hasher;
+use crate::branding::Branding;
 use crate::config::Settings;
 use crate::kernel::{Clock, Fault, Timestamp};
 use crate::keys::KeyRing;
@@ -32,6 +33,7 @@ pub struct Services {
     pub queue: Queue,
     pub mailer: Mailer,
     pub outbound: Outbound,
+    pub branding: Branding,
 }
 
 impl App {
@@ -48,6 +50,7 @@ impl App {
             keys: KeyRing::new(db.clone(), kv.clone(), Arc::clone(&master)),
             throttle: Throttle::new(kv.clone(), clock.clone(), &settings),
             hasher: Hasher::default(),
+            branding: Branding::load(&settings.branding)?,
             outbound: Outbound::new(&settings.outbound)?,
             mailer: Mailer::new(&settings, queue.clone())?,
             queue,

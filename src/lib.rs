@@ -15,6 +15,7 @@
 mod accounts;
 mod app;
 mod audit;
+mod branding;
 mod cli;
 mod clients;
 mod config;

@@ -14,11 +14,14 @@ pub mod path {
     pub const INTROSPECT: &str = "/oauth2/introspect";
     pub const REVOKE: &str = "/oauth2/revoke";
     pub const END_SESSION: &str = "/oauth2/logout";
+    pub const DEVICE_AUTHORIZATION: &str = "/oauth2/device_authorization";
 
     pub const LOGIN: &str = "/login";
     pub const CHANGE_PASSWORD: &str = "/login/change-password";
     pub const CONTINUE: &str = "/continue";
     pub const LOGOUT: &str = "/logout";
+    pub const DEVICE: &str = "/device";
+    pub const PASSWORD_STRENGTH: &str = "/password-strength";
     pub const SETUP: &str = "/setup";
     pub const RECOVER: &str = "/recover";
     pub const ACCOUNT: &str = "/account";
@@ -36,6 +39,16 @@ pub mod path {
     pub const ACCOUNT_LINK: &str = "/account/security/link";
     pub const ACCOUNT_UNLINK: &str = "/account/security/unlink";
     pub const ACCOUNT_SESSIONS: &str = "/account/sessions";
+    pub const ACCOUNT_APPLICATIONS: &str = "/account/applications";
+    pub const ACCOUNT_PRIVACY: &str = "/account/privacy";
+    pub const ACCOUNT_DOWNLOAD: &str = "/account/privacy/download";
+    pub const ACCOUNT_DELETE: &str = "/account/privacy/delete";
+
+    pub const ADMIN: &str = "/admin";
+    pub const ADMIN_TRIAL: &str = "/admin/trial";
+
+    pub const LOGO: &str = "/branding/logo";
+    pub const BRAND_STYLE: &str = "/branding/style.css";
 
     pub const API: &str = "/api/v1";
     pub const UPSTREAM_START: &str = "/api/v1/auth/oidc/start";

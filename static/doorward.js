@@ -29,8 +29,51 @@ function submitOnce(form) {
   });
 }
 
+/**
+ * Lets a button copy the value that it carries. There is no clipboard over plain http.
+ * @param {HTMLElement} button
+ */
+function offerCopy(button) {
+  const label = button.textContent;
+  button.hidden = !navigator.clipboard;
+  button.addEventListener("click", async () => {
+    button.textContent = await navigator.clipboard.writeText(button.dataset.copy ?? "").then(() => "Copied", () => "Not copied");
+    setTimeout(() => (button.textContent = label), 2000);
+  });
+}
+
+/**
+ * Turns the note below a new password into the server's verdict on what has been typed so far.
+ * @param {HTMLInputElement} input
+ */
+function offerRating(input) {
+  const note = document.getElementById(`${input.id}-note`);
+  if (!note || !input.form) return;
+  const csrf = String(new FormData(input.form).get("csrf"));
+  const rate = async () => {
+    const password = input.value;
+    const answer = await fetch(input.dataset.rate ?? "", { method: "POST", body: new URLSearchParams({ csrf, password }) }).catch(() => null);
+    if (!answer?.ok) return;
+    const { score, message } = await answer.json();
+    if (password !== input.value) return;
+    note.className = "note strength";
+    note.dataset.score = score;
+    note.textContent = message;
+  };
+  let timer = 0;
+  note.ariaLive = "polite";
+  input.addEventListener("input", () => {
+    clearTimeout(timer);
+    timer = setTimeout(rate, 350);
+  });
+}
+
+for (const input of document.querySelectorAll("input")) {
+  if (input.dataset.rate) offerRating(input);
+}
 for (const button of document.querySelectorAll("button")) {
   if (button.dataset.reveal) offerReveal(button);
+  if (button.dataset.copy) offerCopy(button);
 }
 for (const time of document.querySelectorAll("time")) {
   time.title = time.textContent ?? "";

@@ -6,6 +6,7 @@ mod m0001_provider;
 mod m0002_accounts;
 mod m0003_administration;
 mod m0004_providers;
+mod m0005_devices;
 mod schema;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -21,6 +22,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0002_accounts::Migration),
             Box::new(m0003_administration::Migration),
             Box::new(m0004_providers::Migration),
+            Box::new(m0005_devices::Migration),
         ]
     }
 }

@@ -21,7 +21,7 @@ pub trait Link: Serialize + DeserializeOwned {
         None
     }
 
-    /// What [`newest`] finds this link by.
+    /// What [`with_handle`] finds this link by.
     fn handle(&self) -> Option<String> {
         None
     }
@@ -67,16 +67,13 @@ pub async fn peek<L: Link>(conn: &impl Conn, token: &Digest) -> Result<L, Accoun
     Ok(serde_json::from_str(&row.ok_or(AccountError::LinkInvalid)?.payload).map_err(Fault::from)?)
 }
 
-/// The latest link with this handle, and its token's hash.
-pub async fn newest<L: Link>(conn: &impl Conn, handle: &str) -> Result<Option<(Digest, L)>, Fault> {
+/// The links with this handle, the latest first, each with its token's hash. Rate limits keep them few.
+pub async fn with_handle<L: Link>(conn: &impl Conn, handle: &str) -> Result<Vec<(Digest, L)>, Fault> {
     let query = live::<L>(conn)
         .filter(Column::Handle.eq(Digest::of(handle).as_str()))
         .order_by_desc(Column::ExpiresAt);
-    query
-        .one(conn)
-        .await?
-        .map(|row| Ok((Digest::stored(row.token_hash), serde_json::from_str(&row.payload)?)))
-        .transpose()
+    let rows = query.all(conn).await?.into_iter();
+    rows.map(|row| Ok((Digest::stored(row.token_hash), serde_json::from_str(&row.payload)?))).collect()
 }
 
 /// Of transactions that race for a link, only the one that deletes it gets it.

@@ -10,8 +10,11 @@ pub(super) const MOST_BYTES: usize = 1024;
 
 /// A password is common if it is among about this many first guesses, variations of well-known ones included.
 const COMMON: u64 = 100_000;
+/// Out of reach even for someone who has stolen the hash.
+const STRONG: u64 = 10_000_000_000;
 /// The estimate slows down with length, and nothing common is longer.
 const JUDGED_CHARACTERS: usize = 32;
+const MOST_LOOKALIKES: usize = 4;
 
 /// A password that the policy accepts.
 pub struct NewPassword(pub(super) Secret);
@@ -40,6 +43,10 @@ impl NewPassword {
         Ok(Self(password.clone()))
     }
 
+    pub fn is_strong(&self) -> bool {
+        guesses(&self.0) >= STRONG
+    }
+
     /// For a password from the settings, which only serves until it is changed at the first sign-in.
     pub fn provisional(password: &Secret) -> Self {
         Self(password.clone())
@@ -48,7 +55,20 @@ impl NewPassword {
 
 /// About how many tries a well-informed guesser would need.
 fn guesses(password: &Secret) -> u64 {
-    zxcvbn::zxcvbn(&text::clip(&normalise(password), JUDGED_CHARACTERS), &[]).guesses()
+    zxcvbn::zxcvbn(&judged_part(password), &[]).guesses()
+}
+
+/// The estimate tries every way to read symbols as letters, which takes very long with many different ones.
+/// No common password has so many, so the later ones are passed as a symbol that stands for nothing.
+fn judged_part(password: &Secret) -> String {
+    let mut seen = Vec::new();
+    let tame = |c: char| {
+        if "@({[<!|$+%&".contains(c) && !seen.contains(&c) {
+            seen.push(c);
+        }
+        if seen.iter().skip(MOST_LOOKALIKES).any(|late| *late == c) { '~' } else { c }
+    };
+    text::clip(&normalise(password), JUDGED_CHARACTERS).chars().map(tame).collect()
 }
 
 /// The same password can be typed as different code points on different keyboards (NIST SP 800-63B §5.1.1.2).
@@ -62,6 +82,12 @@ mod tests {
 
     fn refusal(password: &str, policy: &PasswordConfig) -> Option<Message> {
         NewPassword::check(&password.into(), policy).err()
+    }
+
+    #[test]
+    fn the_estimate_is_given_few_symbols_that_look_like_letters() {
+        assert_eq!(judged_part(&"p@$$w0rd!".into()), "p@$$w0rd!");
+        assert_eq!(judged_part(&"@({[<!|$@(".into()), "@({[~~~~@(");
     }
 
     #[test]

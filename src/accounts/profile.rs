@@ -18,6 +18,9 @@ enum Kind {
     Address,
     /// True or false, on an admin's word.
     Attested,
+    Theme,
+    /// Stored only while it is on.
+    Switch,
 }
 
 fn kind_of(field: &str) -> Option<Kind> {
@@ -29,6 +32,8 @@ fn kind_of(field: &str) -> Option<Kind> {
         "birthdate" => Kind::Birthdate,
         "address" => Kind::Address,
         "phone_number_verified" => Kind::Attested,
+        "theme" => Kind::Theme,
+        "notify_new_device" => Kind::Switch,
         _ => return None,
     })
 }
@@ -50,6 +55,10 @@ impl Profile {
 
     pub fn text(&self, field: &str) -> Option<&str> {
         self.0.get(field)?.as_str()
+    }
+
+    pub fn is_on(&self, switch: &str) -> bool {
+        self.0.get(switch).is_some_and(|value| value == true)
     }
 
     pub fn full_name(&self) -> Option<String> {
@@ -76,6 +85,7 @@ impl Profile {
             let extra = config.extra_fields.iter().any(|extra| extra == field).then_some(Kind::Paragraph);
             let checked = match kind_of(field).or(extra) {
                 _ if self.0.get(field) == Some(value) => continue,
+                None if field == "username" => Err(Message::new("invalid-admin-only")),
                 None => Err(Message::new("invalid-unknown-field")),
                 Some(Kind::Attested) if editor == Editor::Owner => Err(Message::new("invalid-admin-only")),
                 Some(kind) => check(kind, value),
@@ -116,6 +126,10 @@ fn check(kind: Kind, value: &Value) -> Result<Option<Value>, Message> {
         Kind::WebAddress => such_that(is_web_address, "invalid-url")?.into(),
         Kind::Birthdate => such_that(is_birthdate, "invalid-date")?.into(),
         Kind::Attested => value.as_bool().ok_or(Message::new("invalid-not-boolean"))?.into(),
+        Kind::Theme => such_that(|text| matches!(text, "light" | "dark"), "invalid-theme")?.into(),
+        Kind::Switch if value == true || value == "true" => true.into(),
+        Kind::Switch if value == false => return Ok(None),
+        Kind::Switch => return Err(Message::new("invalid-not-boolean")),
         Kind::Address => return check_address(value),
     }))
 }

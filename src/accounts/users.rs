@@ -3,8 +3,8 @@
 use doorward_entity::user::{Column, Entity};
 use sea_orm::sea_query::{Expr, LockType};
 use sea_orm::{
-    ActiveModelTrait, ColumnTrait, DbErr, EntityTrait, ExprTrait, IntoActiveModel, QueryFilter, QuerySelect,
-    Select, SqlErr,
+    ActiveModelTrait, ColumnTrait, DbErr, EntityTrait, ExprTrait, IntoActiveModel, PaginatorTrait,
+    QueryFilter, QuerySelect, Select, SqlErr,
 };
 
 use super::{AccountError, PasswordHash, User};
@@ -41,6 +41,14 @@ pub async fn find_by_email(conn: &impl Conn, email: &Email) -> Result<Option<Use
 
 pub async fn lock_by_email(tx: &Tx, email: &Email) -> Result<Option<User>, Fault> {
     one(tx, Entity::find().filter(Column::EmailKey.eq(email.key())).lock(LockType::NoKeyUpdate)).await
+}
+
+pub async fn find_many(conn: &impl Conn, ids: Vec<uuid::Uuid>) -> Result<Vec<User>, Fault> {
+    Entity::find().filter(Column::Id.is_in(ids)).all(conn).await?.into_iter().map(User::from_row).collect()
+}
+
+pub async fn count_active(conn: &impl Conn) -> Result<u64, Fault> {
+    Ok(Entity::find().filter(Column::Status.eq(super::Status::Active.to_string())).count(conn).await?)
 }
 
 pub async fn find_by_sub(conn: &impl Conn, sub: &str) -> Result<Option<User>, Fault> {

@@ -2,7 +2,7 @@
 
 macro_rules! actions {
     ($($resource:literal { $($variant:ident = $name:literal,)* })*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::VariantNames)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames)]
         pub enum Action {
             $($(#[strum(serialize = $name)] $variant,)*)*
         }
@@ -42,6 +42,7 @@ actions! {
         IdentityLink = "identity.link",
         IdentityUnlink = "identity.unlink",
         ConsentGrant = "consent.grant",
+        ConsentWithdraw = "consent.withdraw",
         CodeReuse = "token.code_reuse",
         RefreshReuse = "token.refresh_reuse",
         TokenRevoke = "token.revoke",

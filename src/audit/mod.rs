@@ -11,7 +11,7 @@ use serde_json::Value;
 use uuid::Uuid;
 
 pub use self::action::Action;
-pub use self::query::{Entry, Filter, list, sweep};
+pub use self::query::{Entry, Filter, count, list, newest, sweep};
 use crate::kernel::{Fault, UserId};
 use crate::store::{Conn, Tx};
 

@@ -1,14 +1,18 @@
 //! Reading the audit log, and removing rows by age, which is the only way that one ever goes.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use doorward_entity::audit_log::{Column, Entity, Model};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QueryTrait, Select};
+use sea_orm::{
+    ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select,
+};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::{IntoParams, ToSchema};
 use uuid::Uuid;
 
+use super::Action;
 use crate::kernel::{Fault, Paged, Paging, Timestamp};
 use crate::store::{self, Conn, Db};
 
@@ -86,6 +90,22 @@ impl Entry {
 
 pub async fn list(conn: &impl Conn, filter: &Filter, paging: Paging) -> Result<Paged<Entry>, Fault> {
     store::page(conn, filter.select(), paging).await?.try_map(Entry::from_row)
+}
+
+/// At most `most` rows, the newest first.
+pub async fn newest(conn: &impl Conn, filter: &Filter, most: u64) -> Result<Vec<Entry>, Fault> {
+    filter.select().limit(most).all(conn).await?.into_iter().map(Entry::from_row).collect()
+}
+
+pub async fn count(conn: &impl Conn, action: Action, during: Range<Timestamp>) -> Result<u64, Fault> {
+    let rows = Entity::find()
+        .select_only()
+        .column(Column::CreatedAt)
+        .filter(Column::ActionType.eq(action.to_string()));
+    Ok(rows
+        .filter(Column::CreatedAt.between(during.start.millis(), during.end.millis() - 1))
+        .count(conn)
+        .await?)
 }
 
 pub async fn sweep(db: &Db, retention: Duration) -> Result<u64, Fault> {

@@ -66,6 +66,11 @@ impl Client {
         self.secret.is_none()
     }
 
+    /// Runs on its user's own device, so that it has no web address.
+    pub fn is_native(&self) -> bool {
+        self.is_public() && self.home().is_none()
+    }
+
     pub fn accepts_secret(&self, secret: &Secret, now: Timestamp) -> bool {
         let given = secret.digest();
         self.secret.as_ref() == Some(&given)

@@ -2,7 +2,7 @@
 
 use doorward_entity::consent::{Column, Entity, Model};
 use sea_orm::sea_query::OnConflict;
-use sea_orm::{EntityTrait, IntoActiveModel};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
 use serde_json::json;
 
 use crate::audit::{Action, Event, Origin};
@@ -40,4 +40,16 @@ pub async fn grant(
         .metadata(json!({"client_id": client, "scope": scope}))
         .record(tx, origin)
         .await
+}
+
+pub async fn of_user(conn: &impl Conn, user: UserId) -> Result<Vec<(ClientId, ScopeSet)>, Fault> {
+    let rows = Entity::find().filter(Column::UserId.eq(user.0)).all(conn).await?;
+    rows.iter().map(|row| Ok((parsed(&row.client_id)?, parsed(&row.scope)?))).collect()
+}
+
+pub async fn withdraw(tx: &Tx, user: UserId, client: &ClientId, origin: &Origin) -> Result<(), Fault> {
+    if Entity::delete_by_id((user.0, client.to_string())).exec(tx).await?.rows_affected == 0 {
+        return Ok(());
+    }
+    Event::new(Action::ConsentWithdraw, user).metadata(json!({"client_id": client})).record(tx, origin).await
 }

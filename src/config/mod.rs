@@ -115,8 +115,15 @@ impl Settings {
 
     /// Relative paths start at the settings file, so that commands find the same data from any folder.
     fn anchor_paths(&mut self, base: &Path) {
-        let optional =
-            [&mut self.auth.email.smtp_ca, &mut self.rbac.file, &mut self.outbound.ca].into_iter().flatten();
+        let optional = [
+            &mut self.auth.email.smtp_ca,
+            &mut self.rbac.file,
+            &mut self.outbound.ca,
+            &mut self.branding.logo,
+            &mut self.branding.stylesheet,
+        ]
+        .into_iter()
+        .flatten();
         for path in [&mut self.server.data_dir, &mut self.keys.dir].into_iter().chain(optional) {
             *path = base.join(&*path);
         }

@@ -1,8 +1,9 @@
 //! The HTTP surfaces. A handler extracts, calls one use case and renders.
 //!
-//! `oauth`, `signin`, `account` and `api` never import each other; what they share is beside them in this folder.
+//! `oauth`, `signin`, `account`, `admin` and `api` never import each other; what they share is beside them in this folder.
 
 mod account;
+mod admin;
 mod api;
 mod assets;
 mod body;
@@ -39,6 +40,7 @@ fn router(app: &App) -> Router {
         .merge(oauth::pages())
         .merge(signin::pages())
         .merge(account::pages())
+        .merge(admin::pages())
         .merge(api::pages())
         .fallback(async || Failure::not_found())
         .method_not_allowed_fallback(async || Failure::method_not_allowed())
@@ -46,7 +48,7 @@ fn router(app: &App) -> Router {
     let all = pages
         .merge(oauth::endpoints())
         .merge(api::endpoints(app))
-        .merge(assets::routes())
+        .merge(assets::routes(&app.branding))
         .merge(health::routes());
     let mounted = match app.urls.prefix() {
         "" => all,

@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::{Malformed, text, text_value};
 
 /// A bare address, trimmed, in the case that it was given in.
@@ -28,11 +30,12 @@ impl FromStr for Email {
     type Err = Malformed;
 
     fn from_str(text: &str) -> Result<Self, Malformed> {
-        let text = text.trim();
+        // Mail must go to the spelling that is compared, or the Kelvin sign would open the account of a K.
+        let text: String = text.trim().nfkc().collect();
         // Quoted local parts and address literals are legal, but parsers disagree on where they deliver to.
         let plain = !text.chars().any(|c| c.is_control() || c.is_whitespace() || "\"<>[]".contains(c));
         if plain && text.len() <= 254 && text.parse::<lettre::Address>().is_ok() {
-            Ok(Self(text.to_owned()))
+            Ok(Self(text))
         } else {
             Err(Malformed::because("must be an e-mail address such as ada@example.com"))
         }

@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod clock;
+mod colour;
 mod email;
 mod fault;
 mod ids;
@@ -16,6 +17,7 @@ mod time;
 
 pub use self::algorithm::Algorithm;
 pub use self::clock::Clock;
+pub use self::colour::Colour;
 pub use self::email::Email;
 pub use self::fault::Fault;
 pub use self::ids::{ClientId, GrantId, RoleId, SessionId, UserId};

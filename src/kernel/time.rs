@@ -37,6 +37,16 @@ impl Timestamp {
         super::text::clip(&self.to_string(), 16).replace('T', " ")
     }
 
+    /// Like `2030-01-31`, in UTC.
+    pub fn to_day(self) -> String {
+        super::text::clip(&self.to_string(), 10)
+    }
+
+    /// In UTC.
+    pub const fn start_of_day(self) -> Self {
+        Self(self.0 - self.0.rem_euclid(86_400_000))
+    }
+
     /// Zero if `earlier` is in fact later.
     pub fn since(self, earlier: Self) -> Duration {
         Duration::from_millis(self.0.saturating_sub(earlier.0).try_into().unwrap_or(0))

@@ -28,6 +28,8 @@ pub enum Letter {
     /// With the name of the provider.
     WayInAdded(String),
     WayInRemoved(String),
+    /// With the network address.
+    NewDevice(String),
     Test,
 }
 
@@ -112,6 +114,11 @@ impl Letter {
             }
             Self::WayInRemoved(way) => {
                 says("mail-ways-subject", Message::new("mail-way-removed").with("way", way))
+                    .note("mail-not-you")
+            }
+            Self::NewDevice(from) => {
+                says("mail-new-device-subject", Message::new("mail-new-device").with("address", from))
+                    .button("sessions-title", urls.to(path::ACCOUNT_SESSIONS))
                     .note("mail-not-you")
             }
             Self::Test => says("mail-test-subject", "mail-test".into()),

@@ -12,6 +12,7 @@ use crate::config::BrandingConfig;
 use crate::i18n::{Locale, Message};
 use crate::kernel::{Email, Fault};
 use crate::queue::Task;
+use crate::urls::{Urls, path};
 
 /// A mail as it waits in the queue. It holds links in the clear, so it has no `Debug`.
 #[derive(Serialize, Deserialize)]
@@ -31,12 +32,18 @@ struct Layout<'a> {
     content: &'a Content,
     locale: Locale,
     branding: &'a BrandingConfig,
+    urls: &'a Urls,
 }
 
 impl Layout<'_> {
     /// Any mail's text may name the server, as `$name`.
     fn word(&self, message: &Message) -> String {
         self.locale.word(&message.clone().with("name", &self.branding.name))
+    }
+
+    /// Mail programs show no SVG.
+    fn logo(&self) -> Option<String> {
+        self.branding.logo_type().filter(|kind| *kind != "image/svg+xml").map(|_| self.urls.to(path::LOGO))
     }
 
     fn t(&self, id: &'static str) -> String {
@@ -62,8 +69,9 @@ impl Mail {
         content: &Content,
         locale: Locale,
         branding: &BrandingConfig,
+        urls: &Urls,
     ) -> Result<Self, Fault> {
-        let mail = &Layout { content, locale, branding };
+        let mail = &Layout { content, locale, branding, urls };
         Ok(Self {
             to: to.clone(),
             kind: content.kind.to_owned(),

@@ -74,6 +74,6 @@ impl Mailer {
     }
 
     fn write(&self, to: &Email, locale: Locale, letter: Letter) -> Result<Mail, Fault> {
-        Mail::write(to, &letter.content(&self.urls), locale, &self.branding)
+        Mail::write(to, &letter.content(&self.urls), locale, &self.branding, &self.urls)
     }
 }

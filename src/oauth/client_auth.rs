@@ -3,7 +3,7 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::params::form_decode;
-use super::{Code, OAuthError, Params, Rejection};
+use super::{Code, OAuthError, Params, Rejection, refusals};
 use crate::app::App;
 use crate::audit::Origin;
 use crate::clients::{Client, registry};
@@ -36,6 +36,23 @@ impl ClientRequest {
             client.ok_or_else(|| Code::InvalidClient.because("there is no client with this client_id"))?;
         credentials.prove(&client, app)?;
         Ok(client)
+    }
+
+    /// Passes on an endpoint's answer, and notes a refusal for the admin of the client that the request names.
+    pub async fn noting<T>(
+        &self,
+        app: &App,
+        endpoint: &str,
+        answer: Result<T, OAuthError>,
+    ) -> Result<T, OAuthError> {
+        if let Err(OAuthError::Rejected(rejection)) = &answer
+            && rejection.code != Code::AuthorizationPending
+            && let Some(id) = self.credentials().ok().and_then(|it| it.id.parse().ok())
+            && let Ok(Some(client)) = registry::find(&app.db, &id).await
+        {
+            refusals::note(app, &client.id, endpoint, rejection).await;
+        }
+        answer
     }
 
     fn credentials(&self) -> Result<Credentials, Rejection> {

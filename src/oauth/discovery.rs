@@ -17,6 +17,7 @@ pub fn document(urls: &Urls) -> Value {
         "issuer": urls.issuer(),
         "authorization_endpoint": urls.to(path::AUTHORIZE),
         "token_endpoint": urls.to(path::TOKEN),
+        "device_authorization_endpoint": urls.to(path::DEVICE_AUTHORIZATION),
         "userinfo_endpoint": urls.to(path::USERINFO),
         "introspection_endpoint": urls.to(path::INTROSPECT),
         "revocation_endpoint": urls.to(path::REVOKE),

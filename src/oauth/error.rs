@@ -1,6 +1,7 @@
 //! The errors of RFC 6749 and its extensions.
 
 use crate::kernel::{Fault, text};
+use crate::throttle::ThrottleError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::IntoStaticStr)]
 #[strum(serialize_all = "snake_case")]
@@ -23,6 +24,9 @@ pub enum Code {
     RegistrationNotSupported,
     InvalidToken,
     InsufficientScope,
+    AuthorizationPending,
+    SlowDown,
+    ExpiredToken,
 }
 
 impl Code {
@@ -33,6 +37,7 @@ impl Code {
             |c: char| if c == ' ' || (c.is_ascii_graphic() && c != '"' && c != '\\') { c } else { '?' };
         Rejection {
             code: self,
+            asked_for: None,
             description: text::clip(description.as_ref(), 400).chars().map(printable).collect(),
         }
     }
@@ -44,6 +49,15 @@ impl Code {
 pub struct Rejection {
     pub code: Code,
     pub description: String,
+    /// The address that is not registered, where that is the cause.
+    pub asked_for: Option<String>,
+}
+
+impl Rejection {
+    #[must_use]
+    pub(super) fn asking_for(self, uri: &str) -> Self {
+        Self { asked_for: Some(text::clip(uri, 400)), ..self }
+    }
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -68,5 +82,14 @@ impl OAuthError {
 impl From<sea_orm::DbErr> for OAuthError {
     fn from(error: sea_orm::DbErr) -> Self {
         Self::Fault(error.into())
+    }
+}
+
+impl From<ThrottleError> for OAuthError {
+    fn from(error: ThrottleError) -> Self {
+        match error {
+            ThrottleError::Limited { .. } => Code::SlowDown.because(error.to_string()).into(),
+            ThrottleError::Fault(fault) => fault.into(),
+        }
     }
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::id_token::Hint;
-use super::{OAuthError, Params};
+use super::{Code, OAuthError, Params, refusals};
 use crate::app::App;
 use crate::clients::registry;
 use crate::kernel::Fault;
@@ -40,6 +40,13 @@ impl LogoutRequest {
         let Some(uri) = registered.find(|registered| registered.as_str() == uri) else {
             let flaw =
                 "post_logout_redirect_uri is not among this client's post_logout_redirect_uris".to_owned();
+            refusals::note(
+                app,
+                &hint.aud,
+                "logout",
+                &Code::InvalidRequest.because(format!("{flaw}: {uri}")).asking_for(uri),
+            )
+            .await;
             return Ok(Self { hint: Some(hint), return_to: None, flaw: Some(flaw) });
         };
         let return_to = uri.with_query(state.as_deref().map(|state| ("state", state)));

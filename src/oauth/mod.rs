@@ -4,6 +4,7 @@ pub mod access_token;
 pub mod authorize;
 mod claims;
 mod client_auth;
+pub mod device;
 pub mod discovery;
 mod error;
 pub mod first_party;
@@ -14,10 +15,12 @@ mod issue;
 pub mod logout;
 mod params;
 mod pkce;
+pub mod refusals;
 pub mod revoke;
 mod subject;
 mod target;
 pub mod token;
+pub mod trial;
 pub mod userinfo;
 
 pub use self::client_auth::ClientRequest;
@@ -28,7 +31,7 @@ pub use self::target::Targets;
 use crate::kernel::Fault;
 use crate::store::Db;
 
-/// Clears out expired refresh tokens, revocations and sealed successors.
+/// Clears out expired refresh tokens, device codes, revocations and sealed successors.
 pub async fn sweep(db: &Db) -> Result<u64, Fault> {
-    Ok(grant::refresh_tokens::sweep(db).await? + access_token::sweep(db).await?)
+    Ok(grant::refresh_tokens::sweep(db).await? + access_token::sweep(db).await? + device::sweep(db).await?)
 }

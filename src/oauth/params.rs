@@ -33,6 +33,10 @@ impl Params {
         Ok(Self(pairs))
     }
 
+    pub(super) fn of<'a>(pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
+        Self(pairs.into_iter().map(|(name, value)| (name.to_owned(), Some(value.to_owned()))).collect())
+    }
+
     pub fn get(&self, name: &str) -> Result<Option<&str>, Rejection> {
         let mut values = self.0.iter().filter(|(key, _)| key == name).map(|(_, value)| value.as_deref());
         match (values.next(), values.next()) {

@@ -2,7 +2,7 @@
 
 use strum::VariantNames;
 
-use super::grant::{authorization_code, client_credentials, refresh};
+use super::grant::{authorization_code, client_credentials, device_code, refresh};
 use super::issue::Issuer;
 pub use super::issue::Tokens;
 use super::{ClientRequest, Code, OAuthError};
@@ -25,5 +25,6 @@ pub async fn exchange(app: &App, request: &ClientRequest) -> Result<Tokens, OAut
         GrantType::AuthorizationCode => authorization_code::redeem(&issuer, request).await,
         GrantType::RefreshToken => refresh::redeem(&issuer, request).await,
         GrantType::ClientCredentials => client_credentials::redeem(&issuer, request).await,
+        GrantType::DeviceCode => device_code::redeem(&issuer, request).await,
     }
 }

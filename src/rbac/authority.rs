@@ -54,6 +54,15 @@ impl Authority {
         self.require(P::CODE).map(|()| Permit(self.clone(), PhantomData))
     }
 
+    pub fn holds<P: OwnPermission>(&self) -> bool {
+        self.require(P::CODE).is_ok()
+    }
+
+    /// Holds any of them.
+    pub fn is_admin(&self) -> bool {
+        !self.held.is_empty()
+    }
+
     /// For what amounts to every permission, such as choosing the key that signs tokens.
     pub fn require_all(&self) -> Result<(), RbacError> {
         codes().try_for_each(|code| self.require(code))
@@ -69,7 +78,7 @@ impl Authority {
         roles::of_user(conn, user).await?.iter().try_for_each(|role| self.may_grant(role))
     }
 
-    fn require(&self, code: &str) -> Result<(), RbacError> {
+    pub fn require(&self, code: &str) -> Result<(), RbacError> {
         if self.held.contains(&code) { Ok(()) } else { Err(RbacError::Lacks(code.to_owned())) }
     }
 }

@@ -1,5 +1,7 @@
 //! Grants: what one sign-in allowed one client. Codes and tokens are good only while their grant exists.
 
+use std::collections::HashMap;
+
 use doorward_entity::grant::{Column, Entity, Model};
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect, QueryTrait, Select};
@@ -117,6 +119,34 @@ pub async fn extend(tx: &Tx, grant: &Grant, until: Timestamp) -> Result<(), Faul
 pub async fn revoke(tx: &Tx, id: GrantId) -> Result<(), Fault> {
     Entity::delete_by_id(id.0).exec(tx).await?;
     Ok(())
+}
+
+pub async fn revoke_for_client(tx: &Tx, user: UserId, client: &ClientId) -> Result<(), Fault> {
+    Entity::delete_many()
+        .filter(Column::UserId.eq(user.0))
+        .filter(Column::ClientId.eq(client.as_str()))
+        .exec(tx)
+        .await?;
+    Ok(())
+}
+
+/// How many live grants each client has.
+pub async fn count_by_client(conn: &impl Conn) -> Result<HashMap<String, u64>, Fault> {
+    let live = Entity::find()
+        .filter(Column::ClientId.is_not_null())
+        .filter(Column::ExpiresAt.gt(conn.now().millis()));
+    let counts = live
+        .select_only()
+        .column(Column::ClientId)
+        .column_as(Column::Id.count(), "grants")
+        .group_by(Column::ClientId);
+    Ok(counts
+        .into_tuple::<(String, i64)>()
+        .all(conn)
+        .await?
+        .into_iter()
+        .map(|(id, count)| (id, count.unsigned_abs()))
+        .collect())
 }
 
 pub(super) async fn any_online(conn: &impl Conn, session: SessionId) -> Result<bool, Fault> {

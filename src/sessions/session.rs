@@ -6,8 +6,8 @@ use doorward_entity::grant;
 use doorward_entity::session::{Column, Entity, Model};
 use sea_orm::sea_query::Expr;
 use sea_orm::{
-    ActiveModelTrait, ColumnTrait, EntityTrait, ExprTrait, IntoActiveModel, QueryFilter, QueryOrder,
-    QuerySelect, QueryTrait, Select,
+    ActiveModelTrait, ColumnTrait, EntityTrait, ExprTrait, IntoActiveModel, PaginatorTrait, QueryFilter,
+    QueryOrder, QuerySelect, QueryTrait, Select,
 };
 
 use super::{Methods, grants};
@@ -92,6 +92,10 @@ pub async fn of_user(conn: &impl Conn, user: UserId) -> Result<Vec<Session>, Fau
 pub async fn list(conn: &impl Conn, user: Option<UserId>, paging: Paging) -> Result<Paged<Session>, Fault> {
     let query = in_use(conn).apply_if(user, |query, user| query.filter(Column::UserId.eq(user.0)));
     store::page(conn, query.order_by_desc(Column::Id), paging).await?.try_map(Session::from_row)
+}
+
+pub async fn count(conn: &impl Conn) -> Result<u64, Fault> {
+    Ok(in_use(conn).count(conn).await?)
 }
 
 /// Keeps the session from ending until the transaction does, so that no grant slips past a logout.

@@ -24,6 +24,8 @@ pub enum Limit<'a> {
     FailuresForAccount(&'a str, Option<IpAddr>),
     Failures(Option<IpAddr>),
     Flows(Option<IpAddr>),
+    /// Judging a new password, which is costly.
+    Ratings(Option<IpAddr>),
     AdminKeyFailures(Option<IpAddr>),
     SignUps(Option<IpAddr>),
     MailRequests(Option<IpAddr>),
@@ -109,6 +111,7 @@ impl Throttle {
             Limit::AdminKeyFailures(ip) => {
                 (format!("admin-key {}", network(ip)), config.admin_key_failures_per_ip)
             }
+            Limit::Ratings(ip) => (format!("ratings {}", network(ip)), Rate::new(120, Period::minutes(1))),
             Limit::SignUps(ip) => (format!("sign-ups {}", network(ip)), config.signups_per_ip),
             Limit::MailRequests(ip) => {
                 (format!("mail-requests {}", network(ip)), config.mail_requests_per_ip)

@@ -8,7 +8,7 @@ use crate::audit::Origin;
 use crate::clients::{Client, registry};
 use crate::kernel::{Fault, ScopeSet, SessionId};
 use crate::oauth::authorize::{self, AuthorizationRequest, Reading, Reply, Step, Visitor};
-use crate::oauth::{Code, Params};
+use crate::oauth::{Code, Params, trial};
 
 /// What the browser does next.
 pub enum Next {
@@ -68,7 +68,9 @@ pub async fn resume(
     let Some(request) = flow.authorization() else { return Ok(Next::Over) };
     // The client may have been changed while its user was signing in.
     let client = registry::find(&app.db, &request.client_id).await?;
-    let Some(client) = client.filter(|client| client.accepts_redirect(request.destination.redirect_uri()))
+    let uri = request.destination.redirect_uri();
+    let Some(client) =
+        client.filter(|client| client.accepts_redirect(uri) || uri.as_str() == trial::return_uri(app))
     else {
         return Ok(Next::Over);
     };

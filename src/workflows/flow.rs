@@ -54,6 +54,8 @@ pub enum Continuation {
     Logout(LogoutRequest),
     Page(OwnPage),
     Api(ApiReturn),
+    /// With the code to fill in, if the link had one.
+    Device(String),
 }
 
 /// The pages of ours that send a browser to sign in.
@@ -61,6 +63,9 @@ pub enum Continuation {
 pub enum OwnPage {
     Security,
     Sessions,
+    Applications,
+    Privacy,
+    Console,
 }
 
 impl OwnPage {
@@ -74,6 +79,9 @@ impl OwnPage {
         match self {
             Self::Security => path::ACCOUNT_SECURITY,
             Self::Sessions => path::ACCOUNT_SESSIONS,
+            Self::Applications => path::ACCOUNT_APPLICATIONS,
+            Self::Privacy => path::ACCOUNT_PRIVACY,
+            Self::Console => path::ADMIN,
         }
     }
 }
@@ -91,7 +99,10 @@ impl Flow {
     pub fn authorization(&self) -> Option<&AuthorizationRequest> {
         match &self.continuation {
             Continuation::Authorize(request) => Some(request),
-            Continuation::Logout(_) | Continuation::Page(_) | Continuation::Api(_) => None,
+            Continuation::Logout(_)
+            | Continuation::Page(_)
+            | Continuation::Api(_)
+            | Continuation::Device(_) => None,
         }
     }
 }

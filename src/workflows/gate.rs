@@ -7,13 +7,14 @@ use serde_json::json;
 
 use super::flow::FlowId;
 use super::signed_in::SignedIn;
-use super::{Error, logout};
+use super::{Error, account, logout};
 use crate::accounts::links::Asker;
 use crate::accounts::{User, known_browsers, users};
 use crate::app::App;
 use crate::audit::{Action, Event, Origin};
 use crate::i18n::Locale;
 use crate::kernel::{Digest, Fault, Secret, SessionId};
+use crate::mail::Letter;
 use crate::sessions::{self, Method, Session, cookies};
 use crate::signin::password::Attempt;
 use crate::signin::{self, Proof, SignInError};
@@ -93,9 +94,7 @@ pub async fn admit(app: &App, proof: Proof, door: &Door<'_>) -> Result<Outcome, 
     let cookie = door.browser.as_ref().map(|_| Secret::generate());
     let session = open_session(app, &tx, &proof, cookie.as_ref(), door).await?;
     end_surplus_sessions(app, &tx, &session, &origin).await?;
-    if let Some(browser) = &door.browser {
-        known_browsers::remember(&tx, user.id, browser).await?;
-    }
+    note_device(app, &tx, &user, door).await?;
     user.last_login_at = Some(tx.now());
     users::save(&tx, &user).await?;
     let details = json!({"methods": session.methods, "session_id": session.id});
@@ -161,6 +160,20 @@ async fn open_session(
         }
     }
     sessions::insert(tx, &fresh).await.map(|()| fresh)
+}
+
+/// Remembers the browser, and tells an owner who asked for that when it is new. Every sign-in at the API is.
+async fn note_device(app: &App, tx: &Tx, user: &User, door: &Door<'_>) -> Result<(), Fault> {
+    let mut is_news = user.profile.is_on("notify_new_device");
+    if let Some(browser) = &door.browser {
+        is_news = is_news && !known_browsers::contains(tx, user.id, browser).await?;
+        known_browsers::remember(tx, user.id, browser).await?;
+    }
+    if is_news {
+        let from = door.origin.ip.map(|ip| ip.to_string()).unwrap_or_default();
+        account::notify(app, tx, user, door.locale, Letter::NewDevice(from)).await?;
+    }
+    Ok(())
 }
 
 async fn end_surplus_sessions(app: &App, tx: &Tx, newest: &Session, origin: &Origin) -> Result<(), Fault> {

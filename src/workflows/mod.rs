@@ -4,6 +4,7 @@ pub mod account;
 pub mod admin;
 pub mod api_tokens;
 pub mod authorization;
+pub mod device;
 mod enrolment;
 pub mod flow;
 pub mod gate;

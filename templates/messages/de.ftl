@@ -36,6 +36,13 @@ action-skip = Zum Inhalt springen
 action-continue-with = Weiter mit { $provider }
 action-link = Verknüpfen
 action-unlink = Trennen
+action-console = Verwaltung
+action-withdraw = Widerrufen
+action-download = Meine Daten herunterladen
+action-delete-account = Mein Konto löschen
+action-keep-account = Behalten
+link-terms = Nutzungsbedingungen
+link-privacy = Datenschutz
 
 ## Fields
 
@@ -54,6 +61,14 @@ field-language = Sprache
 field-last-name = Nachname
 field-new-email = Neue E-Mail-Adresse
 language-automatic = Wie im Browser
+field-theme = Darstellung
+theme-automatic = Wie auf meinem Gerät
+theme-light = Hell
+theme-dark = Dunkel
+field-notify-new-device = E-Mail an mich, wenn sich ein neues Gerät anmeldet
+field-device-code = Code auf Ihrem Gerät
+password-fair = Das genügt. Ein längeres wäre sicherer.
+password-strong = Das ist ein starkes Passwort.
 
 ## What is wrong with a field
 
@@ -84,6 +99,7 @@ password-needs-lowercase = Fügen Sie einen Kleinbuchstaben hinzu.
 password-needs-symbol = Fügen Sie ein Sonderzeichen oder ein Leerzeichen hinzu.
 password-needs-uppercase = Fügen Sie einen Großbuchstaben hinzu.
 password-wrong = Das ist nicht Ihr aktuelles Passwort.
+invalid-theme = Wählen Sie light oder dark.
 
 ## Signing in
 
@@ -140,6 +156,13 @@ scope-roles = Ihre Rollen sehen
 scope-permissions = Ihre Berechtigungen sehen
 scope-offline-access = Diesen Zugriff nach Ihrer Abmeldung behalten
 scope-other = „{ $scope }“ in Ihrem Namen verwenden
+device-title = Gerät verbinden
+device-lead = Geben Sie den Code ein, den Ihr Fernseher, Terminal oder anderes Gerät zeigt.
+device-warning = Erlauben Sie dies nur, wenn der Code { $code } auf einem Gerät vor Ihnen steht. Hat Ihnen jemand den Code geschickt, lehnen Sie ab.
+device-allowed-title = Ihr Gerät ist verbunden
+device-allowed = Es fährt in wenigen Sekunden von selbst fort.
+device-denied-title = Das Gerät wurde nicht verbunden
+device-denied = Sie haben abgelehnt, oder Ihr Konto darf diese Anwendung nicht nutzen.
 
 ## Signing out
 
@@ -166,6 +189,26 @@ sessions-current = Dieses Gerät
 sessions-unknown-device = Unbekanntes Gerät
 security-providers = Verknüpfte Konten
 security-not-linked = Nicht verknüpft
+applications-title = Anwendungen
+applications-lead = Was Sie mit diesem Konto öffnen können.
+applications-none = Noch nichts. Bitten Sie Ihre Administration um Zugang.
+consents-title = Was Sie erlaubt haben
+consents-lead = Nach einem Widerruf verliert die Anwendung ihren Zugriff, bis Sie ihn erneut erlauben.
+consents-none = Eine Anwendung erscheint hier, sobald Sie ihr Einsicht in Ihre Daten erlaubt haben.
+privacy-title = Aktivität und Daten
+privacy-lead = Wenn Ihnen hier etwas unbekannt ist, ändern Sie Ihr Passwort.
+privacy-download = Eine Kopie von allem, was über Sie gespeichert ist, als JSON-Datei.
+delete-title = Ihr Konto löschen?
+delete-lead = Sie werden überall abgemeldet und verlieren den Zugang zu allen Anwendungen. Das lässt sich nicht rückgängig machen. Was Anwendungen über Sie speichern, bleibt dort.
+deleted-title = Ihr Konto wurde gelöscht
+event-login = Angemeldet
+event-login-failed = Anmeldung fehlgeschlagen
+event-password = Passwort geändert
+event-email = E-Mail-Adresse geändert
+event-ways-in = Anmeldemethoden geändert
+event-consent = Eine Anwendung wurde zugelassen
+event-recovery = Die Administration hat einen Wiederherstellungslink erstellt
+event-reuse = Eine Anwendung wurde abgemeldet, weil ihr Token zweimal benutzt wurde
 
 ## Errors
 
@@ -218,6 +261,7 @@ done-sessions-ended = Alle Sitzungen wurden beendet.
 done-mail-queued = Die E-Mail wird erneut gesendet.
 done-linked = Das Konto ist verknüpft. Sie können sich jetzt damit anmelden.
 done-unlinked = Das Konto ist nicht mehr verknüpft.
+done-withdrawn = Die Anwendung hat keinen Zugriff mehr.
 
 ## Mail. $name is what this server is called.
 
@@ -254,3 +298,5 @@ mail-invitation = Für Sie wurde ein Konto mit dieser Adresse angelegt.
 mail-ways-subject = Ihre Anmeldewege für { $name } wurden geändert
 mail-way-added = Zu Ihrem Konto wurde hinzugefügt: { $way }.
 mail-way-removed = Von Ihrem Konto wurde entfernt: { $way }.
+mail-new-device-subject = Ein neues Gerät hat sich bei { $name } angemeldet
+mail-new-device = Ein uns unbekanntes Gerät hat sich von der Adresse { $address } bei Ihrem Konto angemeldet.

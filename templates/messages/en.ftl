@@ -34,6 +34,13 @@ action-skip = Skip to content
 action-continue-with = Continue with { $provider }
 action-link = Link
 action-unlink = Unlink
+action-console = Admin console
+action-withdraw = Withdraw
+action-download = Download my data
+action-delete-account = Delete my account
+action-keep-account = Keep it
+link-terms = Terms
+link-privacy = Privacy
 
 ## Fields
 
@@ -52,6 +59,14 @@ field-language = Language
 field-last-name = Last name
 field-new-email = New email
 language-automatic = Same as the browser
+field-theme = Theme
+theme-automatic = As on my device
+theme-light = Light
+theme-dark = Dark
+field-notify-new-device = Email me when a new device signs in
+field-device-code = Code on your device
+password-fair = That will do. A longer one would be safer.
+password-strong = That is a strong password.
 
 ## What is wrong with a field
 
@@ -82,6 +97,7 @@ password-needs-lowercase = Include a lowercase letter.
 password-needs-symbol = Include a symbol or a space.
 password-needs-uppercase = Include an uppercase letter.
 password-wrong = That is not your current password.
+invalid-theme = Choose light or dark.
 
 ## Signing in
 
@@ -138,6 +154,13 @@ scope-roles = See your roles
 scope-permissions = See your permissions
 scope-offline-access = Keep this access after you sign out
 scope-other = Use “{ $scope }” on your behalf
+device-title = Connect a device
+device-lead = Type the code that your TV, terminal or other device shows.
+device-warning = Allow this only if the code { $code } is on a device in front of you. If someone sent you the code, deny it.
+device-allowed-title = Your device is connected
+device-allowed = It will go on by itself in a few seconds.
+device-denied-title = The device was not connected
+device-denied = You denied it, or your account may not use this application.
 
 ## Signing out
 
@@ -164,6 +187,26 @@ sessions-current = This device
 sessions-unknown-device = Unknown device
 security-providers = Linked accounts
 security-not-linked = Not linked
+applications-title = Applications
+applications-lead = What you can open with this account.
+applications-none = Nothing yet. Ask your administrator for access.
+consents-title = What you have allowed
+consents-lead = If you withdraw, the application loses its access until you allow it again.
+consents-none = An application appears here once you have allowed it to see your details.
+privacy-title = Activity and data
+privacy-lead = If you do not recognise something here, change your password.
+privacy-download = A copy of everything that is stored about you, as a JSON file.
+delete-title = Delete your account?
+delete-lead = You are signed out everywhere and lose access to every application. This cannot be undone. What applications hold about you stays with them.
+deleted-title = Your account has been deleted
+event-login = Signed in
+event-login-failed = A sign-in failed
+event-password = Password changed
+event-email = Email address changed
+event-ways-in = Ways to sign in changed
+event-consent = An application was allowed
+event-recovery = An administrator made a recovery link
+event-reuse = An application was signed out, because its token was used twice
 
 ## Errors
 
@@ -216,6 +259,7 @@ done-sessions-ended = All sessions have ended.
 done-mail-queued = The email is being sent again.
 done-linked = The account is linked. You can now sign in with it.
 done-unlinked = The account is no longer linked.
+done-withdrawn = The application no longer has access.
 
 ## Mail. $name is what this server is called.
 
@@ -252,3 +296,5 @@ mail-invitation = An administrator has made an account for you with this address
 mail-ways-subject = How you sign in to { $name } has changed
 mail-way-added = This was added to your account: { $way }.
 mail-way-removed = This was removed from your account: { $way }.
+mail-new-device-subject = A new device signed in to { $name }
+mail-new-device = Your account was signed in to from a device that is new to us, at the address { $address }.

@@ -36,6 +36,13 @@ action-skip = Saltar al contenido
 action-continue-with = Continuar con { $provider }
 action-link = Vincular
 action-unlink = Desvincular
+action-console = Consola de administración
+action-withdraw = Retirar
+action-download = Descargar mis datos
+action-delete-account = Eliminar mi cuenta
+action-keep-account = Conservarla
+link-terms = Condiciones
+link-privacy = Privacidad
 
 ## Fields
 
@@ -54,6 +61,14 @@ field-language = Idioma
 field-last-name = Apellidos
 field-new-email = Nuevo correo electrónico
 language-automatic = Idioma del navegador
+field-theme = Tema
+theme-automatic = Como en mi dispositivo
+theme-light = Claro
+theme-dark = Oscuro
+field-notify-new-device = Avisarme por correo cuando inicie sesión un dispositivo nuevo
+field-device-code = Código de tu dispositivo
+password-fair = Sirve. Una más larga sería más segura.
+password-strong = Es una contraseña segura.
 
 ## What is wrong with a field
 
@@ -84,6 +99,7 @@ password-needs-lowercase = Incluye una minúscula.
 password-needs-symbol = Incluye un símbolo o un espacio.
 password-needs-uppercase = Incluye una mayúscula.
 password-wrong = Esa no es tu contraseña actual.
+invalid-theme = Elige light o dark.
 
 ## Signing in
 
@@ -140,6 +156,13 @@ scope-roles = Ver tus roles
 scope-permissions = Ver tus permisos
 scope-offline-access = Conservar este acceso después de que cierres sesión
 scope-other = Usar «{ $scope }» en tu nombre
+device-title = Conectar un dispositivo
+device-lead = Escribe el código que muestra tu televisor, terminal u otro dispositivo.
+device-warning = Permítelo solo si el código { $code } aparece en un dispositivo que tienes delante. Si alguien te lo envió, recházalo.
+device-allowed-title = Tu dispositivo está conectado
+device-allowed = Continuará por sí solo en unos segundos.
+device-denied-title = El dispositivo no se ha conectado
+device-denied = Lo has rechazado, o tu cuenta no puede usar esta aplicación.
 
 ## Signing out
 
@@ -166,6 +189,26 @@ sessions-current = Este dispositivo
 sessions-unknown-device = Dispositivo desconocido
 security-providers = Cuentas vinculadas
 security-not-linked = Sin vincular
+applications-title = Aplicaciones
+applications-lead = Lo que puedes abrir con esta cuenta.
+applications-none = Nada todavía. Pide acceso a tu administrador.
+consents-title = Lo que has permitido
+consents-lead = Si lo retiras, la aplicación pierde su acceso hasta que vuelvas a permitirlo.
+consents-none = Una aplicación aparece aquí cuando le permites ver tus datos.
+privacy-title = Actividad y datos
+privacy-lead = Si no reconoces algo de aquí, cambia tu contraseña.
+privacy-download = Una copia de todo lo que se guarda sobre ti, en un archivo JSON.
+delete-title = ¿Eliminar tu cuenta?
+delete-lead = Se cerrarán todas tus sesiones y perderás el acceso a todas las aplicaciones. No se puede deshacer. Las aplicaciones conservan sus propios datos sobre ti.
+deleted-title = Tu cuenta se ha eliminado
+event-login = Inicio de sesión
+event-login-failed = Inicio de sesión fallido
+event-password = Contraseña cambiada
+event-email = Dirección de correo cambiada
+event-ways-in = Formas de iniciar sesión cambiadas
+event-consent = Se permitió una aplicación
+event-recovery = Un administrador creó un enlace de recuperación
+event-reuse = Se cerró la sesión de una aplicación porque su token se usó dos veces
 
 ## Errors
 
@@ -218,6 +261,7 @@ done-sessions-ended = Se han cerrado todas las sesiones.
 done-mail-queued = El correo se está enviando de nuevo.
 done-linked = La cuenta está vinculada. Ya puedes iniciar sesión con ella.
 done-unlinked = La cuenta ya no está vinculada.
+done-withdrawn = La aplicación ya no tiene acceso.
 
 ## Mail. $name is what this server is called.
 
@@ -254,3 +298,5 @@ mail-invitation = Un administrador te ha creado una cuenta con esta dirección.
 mail-ways-subject = Han cambiado tus métodos de acceso a { $name }
 mail-way-added = Se ha añadido a tu cuenta: { $way }.
 mail-way-removed = Se ha quitado de tu cuenta: { $way }.
+mail-new-device-subject = Un dispositivo nuevo ha iniciado sesión en { $name }
+mail-new-device = Un dispositivo que no conocíamos ha iniciado sesión en tu cuenta desde la dirección { $address }.

@@ -36,6 +36,13 @@ action-skip = Aller au contenu
 action-continue-with = Continuer avec { $provider }
 action-link = Associer
 action-unlink = Dissocier
+action-console = Console d’administration
+action-withdraw = Retirer
+action-download = Télécharger mes données
+action-delete-account = Supprimer mon compte
+action-keep-account = Le conserver
+link-terms = Conditions
+link-privacy = Confidentialité
 
 ## Fields
 
@@ -54,6 +61,14 @@ field-language = Langue
 field-last-name = Nom
 field-new-email = Nouvelle adresse e-mail
 language-automatic = Langue du navigateur
+field-theme = Thème
+theme-automatic = Comme sur mon appareil
+theme-light = Clair
+theme-dark = Sombre
+field-notify-new-device = M’écrire quand un nouvel appareil se connecte
+field-device-code = Code affiché sur votre appareil
+password-fair = Il convient. Un plus long serait plus sûr.
+password-strong = Ce mot de passe est robuste.
 
 ## What is wrong with a field
 
@@ -84,6 +99,7 @@ password-needs-lowercase = Ajoutez une minuscule.
 password-needs-symbol = Ajoutez un symbole ou un espace.
 password-needs-uppercase = Ajoutez une majuscule.
 password-wrong = Ce n’est pas votre mot de passe actuel.
+invalid-theme = Choisissez light ou dark.
 
 ## Signing in
 
@@ -140,6 +156,13 @@ scope-roles = Voir vos rôles
 scope-permissions = Voir vos autorisations
 scope-offline-access = Conserver cet accès après votre déconnexion
 scope-other = Utiliser « { $scope } » en votre nom
+device-title = Connecter un appareil
+device-lead = Saisissez le code affiché sur votre téléviseur, terminal ou autre appareil.
+device-warning = N’autorisez que si le code { $code } s’affiche sur un appareil devant vous. Si quelqu’un vous l’a envoyé, refusez.
+device-allowed-title = Votre appareil est connecté
+device-allowed = Il va continuer tout seul dans quelques secondes.
+device-denied-title = L’appareil n’a pas été connecté
+device-denied = Vous avez refusé, ou votre compte n’a pas accès à cette application.
 
 ## Signing out
 
@@ -166,6 +189,26 @@ sessions-current = Cet appareil
 sessions-unknown-device = Appareil inconnu
 security-providers = Comptes associés
 security-not-linked = Non associé
+applications-title = Applications
+applications-lead = Ce que vous pouvez ouvrir avec ce compte.
+applications-none = Rien pour l’instant. Demandez un accès à votre administrateur.
+consents-title = Ce que vous avez autorisé
+consents-lead = Si vous retirez votre accord, l’application perd son accès jusqu’à ce que vous l’autorisiez de nouveau.
+consents-none = Une application apparaît ici dès que vous l’autorisez à voir vos informations.
+privacy-title = Activité et données
+privacy-lead = Si vous ne reconnaissez pas un événement, changez votre mot de passe.
+privacy-download = Une copie de tout ce qui est enregistré sur vous, au format JSON.
+delete-title = Supprimer votre compte ?
+delete-lead = Vous serez déconnecté partout et perdrez l’accès à toutes les applications. C’est irréversible. Les applications gardent leurs propres données sur vous.
+deleted-title = Votre compte a été supprimé
+event-login = Connexion
+event-login-failed = Échec de connexion
+event-password = Mot de passe modifié
+event-email = Adresse e-mail modifiée
+event-ways-in = Moyens de connexion modifiés
+event-consent = Une application a été autorisée
+event-recovery = Un administrateur a créé un lien de récupération
+event-reuse = Une application a été déconnectée, car son jeton a servi deux fois
 
 ## Errors
 
@@ -218,6 +261,7 @@ done-sessions-ended = Toutes les sessions sont terminées.
 done-mail-queued = L’e-mail est en cours de renvoi.
 done-linked = Le compte est associé. Vous pouvez l’utiliser pour vous connecter.
 done-unlinked = Le compte n’est plus associé.
+done-withdrawn = L’application n’a plus accès.
 
 ## Mail. $name is what this server is called.
 
@@ -254,3 +298,5 @@ mail-invitation = Un administrateur vous a créé un compte avec cette adresse.
 mail-ways-subject = Vos moyens de connexion à { $name } ont changé
 mail-way-added = Ceci a été ajouté à votre compte : { $way }.
 mail-way-removed = Ceci a été retiré de votre compte : { $way }.
+mail-new-device-subject = Un nouvel appareil s’est connecté à { $name }
+mail-new-device = Un appareil que nous ne connaissions pas s’est connecté à votre compte, depuis l’adresse { $address }.

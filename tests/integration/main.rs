@@ -9,6 +9,7 @@ mod account;
 mod admin;
 mod api;
 mod architecture;
+mod console;
 mod harness;
 mod operations;
 mod protocol;

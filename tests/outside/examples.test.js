@@ -39,7 +39,7 @@ test("a newcomer sets Doorward up, is greeted by name across a key rotation, and
 
   await page.goto(await doorward.setupLink());
   await setupPage.submit(page, ada);
-  await page.waitForURL(`${doorward.issuer}/account`);
+  await page.waitForURL(`${doorward.issuer}/admin`);
 
   const home = await startWebapp(t, doorward, await startGreet(t, doorward, "webapp"));
   await page.goto(home);

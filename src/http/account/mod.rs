@@ -1,5 +1,7 @@
 //! `/account`: a signed-in person's own pages.
 
+mod applications;
+mod privacy;
 mod profile;
 mod security;
 mod sessions;
@@ -26,6 +28,10 @@ pub fn pages() -> Router<App> {
         .route(path::ACCOUNT_LINK, post(security::link))
         .route(path::ACCOUNT_UNLINK, post(security::unlink))
         .route(path::ACCOUNT_SESSIONS, get(sessions::show).post(sessions::end))
+        .route(path::ACCOUNT_APPLICATIONS, get(applications::show).post(applications::withdraw))
+        .route(path::ACCOUNT_PRIVACY, get(privacy::show))
+        .route(path::ACCOUNT_DOWNLOAD, post(privacy::download))
+        .route(path::ACCOUNT_DELETE, get(privacy::confirm_deletion).post(privacy::delete))
 }
 
 /// A visit by someone who is signed in. Anyone else is sent to do that first.

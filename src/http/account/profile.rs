@@ -21,6 +21,12 @@ struct ProfilePage<'a> {
 }
 
 impl ProfilePage<'_> {
+    fn themes(&self) -> Vec<(String, String)> {
+        [("", "theme-automatic"), ("light", "theme-light"), ("dark", "theme-dark")]
+            .map(|(value, label)| (value.to_owned(), self.page.t(label)))
+            .into()
+    }
+
     /// A locale with a region, set through the API, stays on offer so that saving the form does not lose it.
     fn languages(&self) -> Vec<(String, String)> {
         let spoken =
@@ -37,7 +43,12 @@ impl ProfilePage<'_> {
 }
 
 pub async fn show(Owner(page, who): Owner) -> Reply {
-    let values = who.user.profile.fields().iter().filter_map(|(name, value)| Some((name, value.as_str()?)));
+    let values = who
+        .user
+        .profile
+        .fields()
+        .iter()
+        .filter_map(|(name, value)| Some((name, if value == true { "true" } else { value.as_str()? })));
     let roles = roles::of_user(&page.app.db, who.user.id).await?;
     page.render(&ProfilePage {
         page: &page,

@@ -10,7 +10,6 @@ use super::caller::Me;
 use super::extract::{Json, Path, Query};
 use super::views::{Done, SessionView, Sessions, UserView};
 use super::{Answer, Routes, with_alias};
-use crate::i18n::FieldErrors;
 use crate::kernel::{Paging, Secret, SessionId};
 use crate::workflows::account::{passwords, profile, sessions};
 
@@ -43,10 +42,7 @@ struct ProfileChanges {
 /// Only the fields that are sent change. Roles, status and the like are ignored, so the object can be sent back as it came.
 #[utoipa::path(put, path = "/users/me", tag = "Account", security(("bearer" = [])), responses((status = 200, body = UserView)))]
 async fn update_me(Me(call, who): Me, Json(mut body): Json<ProfileChanges>) -> Answer<Json<UserView>> {
-    if body.fields.shift_remove("username").is_some_and(|name| name.as_str() != who.user.username.as_deref())
-    {
-        return Err(FieldErrors::of("username", "invalid-admin-only").into());
-    }
+    body.fields.retain(|name, value| name != "username" || value.as_str() != who.user.username.as_deref());
     let for_admins = ["roles", "role", "status", "email_verified"];
     body.fields.retain(|name, _| {
         !UserView::READ_ONLY.contains(&name.as_str()) && !for_admins.contains(&name.as_str())

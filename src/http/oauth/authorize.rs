@@ -9,8 +9,8 @@ use super::logout;
 use super::requests::FrontChannel;
 use crate::clients::Client;
 use crate::http::edge::Cause;
-use crate::http::web::{Form, LeadsElsewhere, Notice, Page, Posted, Reply};
-use crate::kernel::{ScopeSet, SessionId};
+use crate::http::web::{Form, LeadsElsewhere, Notice, Page, Posted, Reply, describe_scopes};
+use crate::kernel::SessionId;
 use crate::oauth::authorize;
 use crate::urls::path;
 use crate::workflows::authorization::{self, Answer, Next};
@@ -46,6 +46,10 @@ async fn carry_on(page: &Page, answer: Option<Answer>) -> Reply {
             show(page, authorization::resume(&page.app, id, flow, answer, page.as_browser()).await?)
         }
         Continuation::Page(target) => Ok(Redirect::to(&page.url_in(None, target.path())).into_response()),
+        Continuation::Device(code) => {
+            Ok(Redirect::to(&page.app.urls.with_query(path::DEVICE, [("user_code", code.as_str())]))
+                .into_response())
+        }
         Continuation::Api(back) => {
             match page.signed_in.as_ref().filter(|who| flow.signed_in == Some(who.session.id)) {
                 Some(who) if flow::finish(&page.app, id).await?.is_some() => {
@@ -70,7 +74,7 @@ fn show(page: &Page, next: Next) -> Reply {
             form: Form::new(page),
             who,
             client: &client,
-            items: consent_items(page, &scope),
+            items: describe_scopes(page, &scope),
         }),
         (Next::Over, _) | (Next::Consent(..), None) => {
             Notice::new(page, "flow-over-title", "flow-over").leaving_flow().render()
@@ -106,25 +110,4 @@ struct ConsentPage<'a> {
     who: &'a SignedIn,
     client: &'a Client,
     items: Vec<String>,
-}
-
-fn consent_items(page: &Page, scope: &ScopeSet) -> Vec<String> {
-    let mut items = vec![page.t("scope-openid")];
-    for name in scope.iter() {
-        let item = match name {
-            "openid" => continue,
-            "profile" => page.t("scope-profile"),
-            "email" => page.t("scope-email"),
-            "address" => page.t("scope-address"),
-            "phone" => page.t("scope-phone"),
-            "roles" | "groups" => page.t("scope-roles"),
-            "permissions" => page.t("scope-permissions"),
-            "offline_access" => page.t("scope-offline-access"),
-            other => page.t1("scope-other", "scope", other),
-        };
-        if !items.contains(&item) {
-            items.push(item);
-        }
-    }
-    items
 }

@@ -56,7 +56,7 @@ pub async fn wrong_method() -> Response {
     )
 }
 
-fn status_and_challenge(Rejection { code, description }: &Rejection) -> (StatusCode, Option<String>) {
+fn status_and_challenge(Rejection { code, description, .. }: &Rejection) -> (StatusCode, Option<String>) {
     let bearer =
         || Some(format!(r#"Bearer realm="doorward", error="{code}", error_description="{description}""#));
     match code {
@@ -71,6 +71,9 @@ fn status_and_challenge(Rejection { code, description }: &Rejection) -> (StatusC
         | Code::UnsupportedGrantType
         | Code::UnsupportedResponseType
         | Code::AccessDenied
+        | Code::AuthorizationPending
+        | Code::SlowDown
+        | Code::ExpiredToken
         | Code::LoginRequired
         | Code::ConsentRequired
         | Code::EmailNotVerified

@@ -1,6 +1,7 @@
 //! The protocol's endpoints: those that clients call, and those that they send browsers to.
 
 mod authorize;
+mod device;
 mod error;
 mod logout;
 mod metadata;
@@ -27,6 +28,7 @@ pub fn endpoints() -> Router<App> {
         .route(path::TOKEN, post(tokens::token))
         .route(path::USERINFO, get(tokens::userinfo).post(tokens::userinfo))
         .route(path::REVOKE, post(tokens::revoke))
+        .route(path::DEVICE_AUTHORIZATION, post(tokens::authorize_device))
         .method_not_allowed_fallback(error::wrong_method)
         .layer(any_origin());
     for_browsers_too.route(path::INTROSPECT, post(tokens::introspect).fallback(error::wrong_method))
@@ -44,6 +46,7 @@ pub fn pages() -> Router<App> {
     Router::new()
         .route(path::AUTHORIZE, get(authorize::begin).post(authorize::begin))
         .route(path::CONTINUE, get(authorize::resume).post(authorize::answer))
+        .route(path::DEVICE, get(device::show).post(device::submit))
         // A link checker's HEAD must not sign anyone out.
         .route(path::END_SESSION, get(logout::begin).post(logout::begin).head(async || ()))
         .route(path::LOGOUT, get(logout::begin).post(logout::confirm).head(async || ()))

@@ -11,7 +11,8 @@ use crate::app::App;
 use crate::oauth::{self, ClientRequest};
 
 pub async fn token(State(app): State<App>, request: ClientRequest) -> Result<impl IntoResponse, ErrorReply> {
-    Ok(([(PRAGMA, "no-cache")], Json(oauth::token::exchange(&app, &request).await?)))
+    let answer = oauth::token::exchange(&app, &request).await;
+    Ok(([(PRAGMA, "no-cache")], Json(request.noting(&app, "token", answer).await?)))
 }
 
 pub async fn userinfo(
@@ -25,9 +26,18 @@ pub async fn introspect(
     State(app): State<App>,
     request: ClientRequest,
 ) -> Result<impl IntoResponse, ErrorReply> {
-    Ok(Json(oauth::introspect::introspect(&app, &request).await?))
+    let answer = oauth::introspect::introspect(&app, &request).await;
+    Ok(Json(request.noting(&app, "introspect", answer).await?))
 }
 
 pub async fn revoke(State(app): State<App>, request: ClientRequest) -> Result<(), ErrorReply> {
-    Ok(oauth::revoke::revoke(&app, &request).await?)
+    Ok(request.noting(&app, "revoke", oauth::revoke::revoke(&app, &request).await).await?)
+}
+
+pub async fn authorize_device(
+    State(app): State<App>,
+    request: ClientRequest,
+) -> Result<impl IntoResponse, ErrorReply> {
+    let answer = oauth::device::authorize(&app, &request).await;
+    Ok(Json(request.noting(&app, "device", answer).await?))
 }

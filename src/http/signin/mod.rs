@@ -8,12 +8,13 @@ mod recover;
 mod reset;
 mod setup;
 mod sign_up;
+mod strength;
 mod upstream;
 mod verification;
 
 use axum::Router;
 use axum::response::{AppendHeaders, IntoResponse};
-use axum::routing::get;
+use axum::routing::{get, post};
 
 use super::web::{Cookie, Page, Reply};
 use crate::app::App;
@@ -24,6 +25,7 @@ use crate::workflows::upstream::linking;
 
 pub fn pages() -> Router<App> {
     Router::new()
+        .route(path::PASSWORD_STRENGTH, post(strength::rate))
         .route(path::LOGIN, get(login::show).post(login::submit))
         .route(path::CHANGE_PASSWORD, get(change_password::show).post(change_password::submit))
         .route(path::MAGIC_LINK, get(magic_link::show).post(magic_link::submit))

@@ -10,7 +10,8 @@ use crate::http::web::{Form, Notice, Page, Posted, Query, Reply};
 use crate::kernel::Secret;
 use crate::urls::path;
 use crate::workflows::admin::new_user::NewUser;
-use crate::workflows::setup;
+use crate::workflows::flow::{Continuation, OwnPage};
+use crate::workflows::{flow, setup};
 
 #[derive(Template)]
 #[template(path = "signin/setup.html")]
@@ -48,7 +49,11 @@ pub async fn submit(page: Page, Posted(fields, form): Posted<Fields>) -> Reply {
     // Whoever can read the server's output is taken at their word about their address.
     let admin = NewUser { username, email, email_verified: true, password, ..NewUser::default() };
     match setup::complete(&page.app, &token, admin, &page.door()).await {
-        Ok(outcome) => onward(&page, outcome).await,
+        Ok(outcome) => {
+            let to_console =
+                flow::begin(&page.app, Continuation::Page(OwnPage::Console), &page.origin).await?;
+            onward(&page.in_flow(to_console).await?, outcome).await
+        }
         Err(error) => form.again(error, |form| page.render(&SetupPage { page: &page, form })),
     }
 }

@@ -4,6 +4,7 @@ use askama::Template;
 use askama::filters::HtmlSafe;
 
 use super::Page;
+use crate::urls::path;
 
 pub enum Control {
     /// With its `type`.
@@ -31,6 +32,23 @@ pub struct Field<'a> {
 impl Field<'_> {
     pub fn autocomplete(self, autocomplete: &'static str) -> Self {
         Self { autocomplete, ..self }
+    }
+
+    pub fn of_type(self, kind: &'static str) -> Self {
+        Self { control: Control::Input(kind), ..self }
+    }
+
+    pub fn multiline(self) -> Self {
+        Self { control: Control::Paragraph, ..self }
+    }
+
+    pub fn among(self, options: Vec<(String, String)>) -> Self {
+        Self { control: Control::Choice(options), ..self }
+    }
+
+    /// What was typed is not sent back.
+    pub fn secret(self) -> Self {
+        Self { value: "", ..self }
     }
 
     pub fn hint(self, message: &'static str) -> Self {

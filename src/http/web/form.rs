@@ -13,11 +13,22 @@ pub struct Form {
     page: Page,
     values: Vec<(String, String)>,
     failure: Option<Failure>,
+    alert: Option<String>,
 }
 
 impl Form {
     pub fn new(page: &Page) -> Self {
-        Self { page: page.clone(), values: Vec::new(), failure: None }
+        Self { page: page.clone(), values: Vec::new(), failure: None, alert: None }
+    }
+
+    /// For a form of filters, whose values live in the URL.
+    pub fn from_query(page: &Page) -> Self {
+        Self::new(page).filled(page.query.clone())
+    }
+
+    #[must_use]
+    pub fn alerting(self, text: &str) -> Self {
+        Self { alert: Some(text.to_owned()), ..self }
     }
 
     #[must_use]
@@ -43,6 +54,14 @@ impl Form {
         self.values.iter().find(|(key, _)| key == name).map_or("", |(_, value)| value)
     }
 
+    pub fn values(&self, name: &str) -> Vec<&str> {
+        self.values.iter().filter(|(key, _)| key == name).map(|(_, value)| value.as_str()).collect()
+    }
+
+    pub fn error(&self, name: &str) -> Option<String> {
+        Some(self.page.locale.word(self.failure.as_ref()?.fields.about(name)?))
+    }
+
     pub fn is_untouched(&self) -> bool {
         self.failure.is_none()
     }
@@ -66,8 +85,15 @@ impl Form {
 
     /// Any error that belongs to no field.
     pub fn alert(&self) -> Start {
-        let general = self.failure.as_ref().filter(|failure| failure.fields.is_empty());
-        Start { hidden: Vec::new(), error: general.map(|failure| self.page.locale.word(&failure.message)) }
+        let general = |failure: &Failure| match failure.fields.iter().next() {
+            None => Some(self.page.locale.word(&failure.message)),
+            // The console's forms show only some of the settings that can be at fault, and fold others away.
+            Some((name, why)) => self
+                .page
+                .in_console()
+                .then(|| format!("Nothing was changed. {name}: {}", self.page.locale.word(why))),
+        };
+        Start { hidden: Vec::new(), error: self.alert.clone().or_else(|| general(self.failure.as_ref()?)) }
     }
 
     pub fn hidden(&self, name: &'static str) -> Start {
@@ -79,6 +105,19 @@ impl Form {
         self.labelled(name, self.page.t(label))
     }
 
+    /// A field of the console, whose words are not in the catalogues.
+    pub fn english<'a>(&'a self, name: &'a str, label: &str, hint: &str) -> Field<'a> {
+        Field {
+            hint: (!hint.is_empty()).then(|| hint.to_owned()),
+            required: false,
+            ..self.labelled(name, label.to_owned())
+        }
+    }
+
+    pub fn ticked(&self, name: &str, value: &str) -> bool {
+        self.values(name).contains(&value)
+    }
+
     fn labelled<'a>(&'a self, name: &'a str, label: String) -> Field<'a> {
         let errors = self.failure.as_ref().map(|failure| &failure.fields);
         Field {
@@ -87,7 +126,7 @@ impl Form {
             label,
             control: Control::Input("text"),
             value: self.value(name),
-            error: errors.and_then(|errors| errors.about(name)).map(|message| self.page.locale.word(message)),
+            error: self.error(name),
             hint: None,
             autocomplete: "off",
             required: true,

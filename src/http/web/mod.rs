@@ -8,6 +8,7 @@ mod form;
 mod notice;
 mod page;
 mod posted;
+mod scopes;
 
 use axum::extract::{Request, State};
 use axum::http::header::{CONTENT_SECURITY_POLICY, CONTENT_TYPE, HOST, SET_COOKIE, X_FRAME_OPTIONS};
@@ -24,6 +25,7 @@ pub use self::form::Form;
 pub use self::notice::Notice;
 pub use self::page::Page;
 pub use self::posted::Posted;
+pub use self::scopes::describe_scopes;
 pub use super::body::Query;
 use super::failure::Failure;
 use crate::app::App;
@@ -42,7 +44,7 @@ pub struct LeadsElsewhere;
 #[derive(Clone, Copy)]
 pub struct KeepsBrowser;
 
-const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; base-uri 'none'; frame-ancestors 'none'";
+const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; img-src 'self' data:; base-uri 'none'; frame-ancestors 'none'";
 
 /// Works out who is visiting, runs the handler, and finishes its answer.
 pub async fn serve_page(State(app): State<App>, request: Request, next: Next) -> Response {

@@ -38,6 +38,11 @@ impl<'a> Notice<'a> {
     }
 
     #[must_use]
+    pub fn troubled(self) -> Self {
+        Self { trouble: true, ..self }
+    }
+
+    #[must_use]
     pub fn detail(self, detail: Option<String>) -> Self {
         Self { detail, ..self }
     }
@@ -65,6 +70,9 @@ fn way_on(page: &Page) -> (String, String) {
 fn way_out(page: &Page) -> (String, String) {
     match (page.client.as_ref().and_then(|client| Some((client.name(), client.home()?))), &page.signed_in) {
         (Some((name, home)), _) => (page.t1("action-back-to-application", "application", name), home),
+        (None, Some(_)) if page.in_console() && page.is_admin() => {
+            ("Back to the overview".to_owned(), page.app.urls.to(path::ADMIN))
+        }
         (None, Some(_)) => (page.t("action-your-account"), page.app.urls.to(path::ACCOUNT)),
         (None, None) => (page.t("action-sign-in"), page.app.urls.to(path::LOGIN)),
     }

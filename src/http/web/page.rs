@@ -20,6 +20,7 @@ use crate::http::edge::{self, RequestId};
 use crate::http::failure::Failure;
 use crate::i18n::{Locale, Message};
 use crate::kernel::{Digest, Fault, Secret, Timestamp};
+use crate::rbac::{Authority, Role, can};
 use crate::urls::path;
 use crate::workflows::authorization::Browser;
 use crate::workflows::flow::{self, Continuation, Flow, FlowId, OwnPage};
@@ -36,6 +37,7 @@ pub struct Visit {
     pub request_id: String,
     pub locale: Locale,
     path: String,
+    pub(super) query: Vec<(String, String)>,
     /// What the action that led here has to say.
     pub done: Option<Done>,
     pub browser: Secret,
@@ -43,6 +45,8 @@ pub struct Visit {
     cookies_withheld: bool,
     pub challenge: Option<Secret>,
     pub signed_in: Option<SignedIn>,
+    /// What they may do as an admin. It is looked up only for the console and the account pages.
+    pub authority: Option<Authority>,
     /// From the query. It is passed on to every link and form, even once the flow is over.
     pub flow_id: Option<FlowId>,
     pub flow: Option<Flow>,
@@ -74,6 +78,8 @@ impl Page {
                 && headers.contains_key(ORIGIN),
             challenge,
             signed_in: None,
+            authority: None,
+            query: url::form_urlencoded::parse(query).into_owned().collect(),
             flow_id: param("flow").and_then(|id| FlowId::parse(&id)),
             flow: None,
             client: None,
@@ -107,8 +113,35 @@ impl Visit {
             .unwrap_or(self.locale);
         if let Some(who) = &self.signed_in {
             self.origin = self.origin.as_user(who.user.id);
+            if self.in_console() || self.path.starts_with(path::ACCOUNT) {
+                self.authority = Some(Authority::of_user(&self.app.db, who.user.id, &self.origin).await?);
+            }
+        }
+        if self.in_console() && self.is_admin() {
+            self.locale = Locale::default();
         }
         Ok(())
+    }
+
+    pub fn in_console(&self) -> bool {
+        self.path.starts_with(path::ADMIN)
+    }
+
+    pub fn is_admin(&self) -> bool {
+        self.authority.as_ref().is_some_and(Authority::is_admin)
+    }
+
+    /// Only for deciding what to show. The use cases do the guarding.
+    pub fn holds(&self, permission: &str) -> bool {
+        self.authority.as_ref().is_some_and(|it| it.require(permission).is_ok())
+    }
+
+    pub fn may_assign(&self, role: &Role) -> bool {
+        self.authority.as_ref().is_some_and(|it| it.holds::<can::AssignRoles>() && it.may_grant(role).is_ok())
+    }
+
+    pub fn theme(&self) -> Option<&str> {
+        self.signed_in.as_ref()?.user.profile.text("theme")
     }
 
     pub fn as_browser(&self) -> Browser<'_> {
@@ -154,9 +187,30 @@ impl Visit {
         )
     }
 
+    /// This page with its filters, and one parameter changed.
+    pub fn here_with(&self, name: &str, value: &str) -> String {
+        self.app
+            .urls
+            .with_query(&self.path, self.filters().filter(|(key, _)| *key != name).chain([(name, value)]))
+    }
+
+    /// Another page, with this one's filters.
+    pub fn filtered(&self, path: &str) -> String {
+        self.app.urls.with_query(path, self.filters())
+    }
+
+    fn filters(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.query
+            .iter()
+            .filter(|(key, value)| key != "done" && !value.is_empty())
+            .map(|(key, value)| (key.as_str(), value.as_str()))
+    }
+
     pub fn is_at(&self, path: &str) -> bool {
         // The account's and the console's first pages are no sections of their own.
-        self.path == path || (path.matches('/').count() > 1 && self.path.starts_with(path))
+        let section = self.path.replace("/new/", "/");
+        self.path == path
+            || (path.matches('/').count() > 1 && section.starts_with(path.trim_end_matches('s')))
     }
 
     /// A time in UTC, which script turns into the visitor's own.
@@ -166,6 +220,10 @@ impl Visit {
 
     pub fn asset(&self, name: &str) -> String {
         assets::url(&self.app.urls, name)
+    }
+
+    pub fn branded(&self, path: &str) -> String {
+        self.app.urls.with_query(path, [("v", self.app.branding.version.as_str())])
     }
 
     pub fn csrf(&self) -> Digest {
@@ -183,11 +241,15 @@ impl Visit {
 
     /// Sends the visitor to sign in, and from there to `target`, or else to their account.
     pub async fn sign_in_for(&self, target: Option<OwnPage>) -> Reply {
-        let flow = match target {
-            Some(target) => Some(flow::begin(&self.app, Continuation::Page(target), &self.origin).await?),
-            None => None,
-        };
-        Ok(Redirect::to(&self.url_in(flow.as_ref(), path::LOGIN)).into_response())
+        match target {
+            Some(target) => self.sign_in_to(Continuation::Page(target)).await,
+            None => Ok(Redirect::to(&self.url_in(None, path::LOGIN)).into_response()),
+        }
+    }
+
+    pub async fn sign_in_to(&self, continuation: Continuation) -> Reply {
+        let flow = flow::begin(&self.app, continuation, &self.origin).await?;
+        Ok(Redirect::to(&self.url_in(Some(&flow), path::LOGIN)).into_response())
     }
 
     pub fn render(&self, template: &impl Template) -> Reply {

@@ -9,7 +9,7 @@ use crate::audit::Origin;
 use crate::clients::{Client, Refusal, consents};
 use crate::kernel::{Fault, ScopeSet};
 use crate::oauth::grant::authorization_code;
-use crate::oauth::{Code, Rejection, subject};
+use crate::oauth::{Code, Rejection, refusals, subject};
 use crate::rbac::Access;
 use crate::sessions::{self, Session};
 
@@ -66,7 +66,9 @@ pub async fn decide(
             Refusal::Role => Code::AccessDenied,
             Refusal::UnverifiedEmail => Code::EmailNotVerified,
         };
-        return Ok(Step::Refuse(code.because(subject::describe(refusal))));
+        let rejection = code.because(subject::describe(refusal));
+        refusals::note(app, &client.id, "authorize", &rejection).await;
+        return Ok(Step::Refuse(rejection));
     }
 
     let scope = request.scope.union(&request.claims.implied_scope(&client.settings.scope));

@@ -7,6 +7,7 @@ mod request;
 
 pub use self::decide::{Step, Visitor, approve, decide};
 pub use self::reply::Reply;
+pub(super) use self::request::scope;
 pub use self::request::{AuthorizationRequest, Reading, read};
 
 /// The longest `state`, in bytes.

@@ -10,7 +10,7 @@ use crate::clients::{Client, registry};
 use crate::config::GrantType;
 use crate::kernel::{ClientId, Digest, RedirectUri, ScopeSet};
 use crate::oauth::id_token::Hint;
-use crate::oauth::{Code, OAuthError, Params, Rejection, Targets, pkce};
+use crate::oauth::{Code, OAuthError, Params, Rejection, Targets, pkce, refusals};
 
 const DEFAULT_SCOPE: [&str; 3] = ["openid", "profile", "email"];
 
@@ -34,6 +34,33 @@ pub struct AuthorizationRequest {
     pub provider: Option<String>,
 }
 
+impl AuthorizationRequest {
+    /// One that we make ourselves in a client's name. Its `state` is that client's id.
+    pub(in crate::oauth) fn own(
+        client: &Client,
+        redirect_uri: RedirectUri,
+        scope: ScopeSet,
+        resources: Vec<String>,
+        challenge: Digest,
+    ) -> Self {
+        Self {
+            client_id: client.id.clone(),
+            destination: Destination { redirect_uri, form_post: false, state: Some(client.id.to_string()) },
+            scope,
+            resources,
+            nonce: None,
+            code_challenge: Some(challenge),
+            prompt: Prompt::default(),
+            max_age: None,
+            hinted_sub: None,
+            claims: ClaimsRequest::default(),
+            login_hint: None,
+            ui_locales: None,
+            provider: None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Prompt {
     pub none: bool,
@@ -50,15 +77,25 @@ pub enum Reading {
 /// An error means that there is nowhere safe to redirect to (RFC 6749 §4.1.2.1).
 pub async fn read(app: &App, params: &Params) -> Result<Reading, OAuthError> {
     let client = client(app, params).await?;
+    let redirect_uri = match redirect_uri(&client, params) {
+        Ok(uri) => uri,
+        Err(rejection) => {
+            refusals::note(app, &client.id, "authorize", &rejection).await;
+            return Err(rejection.into());
+        }
+    };
     let destination = Destination {
-        redirect_uri: redirect_uri(&client, params)?,
+        redirect_uri,
         // Faults in these two are reported by `validate`, through a destination that does without them.
         form_post: matches!(params.get("response_mode"), Ok(Some("form_post"))),
         state: params.at_most("state", MOST_STATE).unwrap_or(None),
     };
     match validate(app, &client, destination.clone(), params).await {
         Ok(request) => Ok(Reading::Valid(Box::new((client, request)))),
-        Err(OAuthError::Rejected(rejection)) => Ok(Reading::Refused(destination.error(&app.urls, rejection))),
+        Err(OAuthError::Rejected(rejection)) => {
+            refusals::note(app, &client.id, "authorize", &rejection).await;
+            Ok(Reading::Refused(destination.error(&app.urls, rejection)))
+        }
         Err(OAuthError::Fault(fault)) => Err(fault.into()),
     }
 }
@@ -77,7 +114,7 @@ fn redirect_uri(client: &Client, params: &Params) -> Result<RedirectUri, Rejecti
         Some(uri) => Err(Code::InvalidRequest.because(format!(
             "redirect_uri must be exactly one of the redirect_uris of the client {}, and this is not: {uri}",
             client.id
-        ))),
+        )).asking_for(uri.as_str())),
         None => Err(Code::InvalidRequest.because("redirect_uri is missing")),
     }
 }
@@ -94,7 +131,7 @@ async fn validate(
     response_type(client, params)?;
     response_mode(params)?;
     let targets = Targets::requested(&app.db, client, params).await?;
-    let scope = scope(client, &targets, params)?;
+    let scope = scope(app, client, &targets, params).await?;
     let claims = params.at_most("claims", 4096)?.filter(|_| scope.contains("openid"));
     Ok(AuthorizationRequest {
         client_id: client.id.clone(),
@@ -151,9 +188,22 @@ fn response_mode(params: &Params) -> Result<(), Rejection> {
 }
 
 /// RFC 6749 §3.3: what the client may not have is dropped, and the token response says what is left.
-fn scope(client: &Client, targets: &Targets, params: &Params) -> Result<ScopeSet, Rejection> {
-    let asked = params.parsed("scope", Code::InvalidScope)?.or_else(|| client.settings.default_scope.clone());
+pub async fn scope(
+    app: &App,
+    client: &Client,
+    targets: &Targets,
+    params: &Params,
+) -> Result<ScopeSet, Rejection> {
+    let asked: Option<ScopeSet> =
+        params.parsed("scope", Code::InvalidScope)?.or_else(|| client.settings.default_scope.clone());
     let permitted = targets.permitted(client);
+    if let Some(asked) = asked.as_ref().filter(|asked| !permitted.covers(asked)) {
+        let why = format!(
+            "it may not have these scopes, so they were left out: {}",
+            asked.filter(|scope| !permitted.contains(scope))
+        );
+        refusals::note(app, &client.id, "authorize", &Code::InvalidScope.because(why)).await;
+    }
     let by_default = |scope: &str| {
         DEFAULT_SCOPE.contains(&scope) || (targets.first().is_some() && !ScopeSet::STANDARD.contains(&scope))
     };

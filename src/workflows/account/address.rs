@@ -7,7 +7,7 @@ use super::verification::Verification;
 use crate::accounts::{AccountError, User, identities, links, users};
 use crate::app::App;
 use crate::audit::{Action, Event, Origin};
-use crate::kernel::{Email, Fault, UserId};
+use crate::kernel::{Email, Fault, SessionId, UserId};
 use crate::mail::Letter;
 use crate::store::{Conn, Tx};
 use crate::workflows::Error;
@@ -61,7 +61,11 @@ pub async fn request_change(app: &App, who: &SignedIn, email: &Email, door: &Doo
         if who.user.self_made && !domains.is_empty() && !email.is_at(domains) {
             return Err(AccountError::DomainNotAllowed(domains.join(", ")).into());
         }
-        Wish::ChangeAddress { user: who.user.id, credentials_version: who.user.credentials_version }
+        Wish::ChangeAddress {
+            user: who.user.id,
+            session: who.session.id,
+            credentials_version: who.user.credentials_version,
+        }
     };
     mail_requests::submit(app, email, wish, door).await.map(drop)
 }
@@ -71,6 +75,7 @@ pub(super) async fn letter(
     app: &App,
     tx: &Tx,
     user: UserId,
+    session: SessionId,
     credentials_version: i32,
     email: &Email,
 ) -> Result<Option<Letter>, Fault> {
@@ -78,7 +83,7 @@ pub(super) async fn letter(
         return Ok(None);
     }
     Ok(Some(Letter::ConfirmNewEmail(
-        Verification::Change { email: email.clone(), user }.issue(app, tx).await?,
+        Verification::Change { email: email.clone(), user, session }.issue(app, tx).await?,
     )))
 }
 

@@ -11,7 +11,7 @@ use crate::accounts::links::Asker;
 use crate::accounts::{names, users};
 use crate::app::App;
 use crate::i18n::FieldErrors;
-use crate::kernel::{Email, Fault, UserId};
+use crate::kernel::{Email, Fault, SessionId, UserId};
 use crate::mail::Letter;
 use crate::queue::{Job, Task};
 use crate::throttle::{Limit, ThrottleError};
@@ -35,7 +35,7 @@ pub(super) enum Wish {
     Reset,
     SignUp(Applicant),
     Verify,
-    ChangeAddress { user: UserId, credentials_version: i32 },
+    ChangeAddress { user: UserId, session: SessionId, credentials_version: i32 },
 }
 
 pub(super) fn parse_address(email: &str) -> Result<Email, FieldErrors> {
@@ -74,9 +74,11 @@ pub async fn fulfil(app: &App, job: &Job) -> Result<(), Fault> {
         (Wish::Reset, Some(user)) => Some(reset::letter(app, &tx, user, asker).await?),
         (Wish::SignUp(applicant), None) => Some(sign_up::letter(app, &tx, &email, applicant, asker).await?),
         (Wish::SignUp(_), Some(_)) => Some(Letter::SignUpAttempt),
-        (Wish::Verify, holder) => verification::letter(app, &tx, &email, holder.as_ref()).await?,
-        (Wish::ChangeAddress { user, credentials_version }, None) => {
-            address::letter(app, &tx, user, credentials_version, &email).await?
+        (Wish::Verify, holder) => {
+            verification::letter(app, &tx, &email, holder.as_ref(), asker.browser.as_ref()).await?
+        }
+        (Wish::ChangeAddress { user, session, credentials_version }, None) => {
+            address::letter(app, &tx, user, session, credentials_version, &email).await?
         }
         (Wish::Reset, None) | (Wish::ChangeAddress { .. }, Some(_)) => None,
     };

@@ -1,9 +1,11 @@
 //! What people do with their own accounts.
 
 pub mod address;
+pub mod applications;
 pub mod magic_link;
 pub mod mail_requests;
 pub mod passwords;
+pub mod privacy;
 pub mod profile;
 pub mod reset;
 pub mod sessions;

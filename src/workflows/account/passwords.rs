@@ -9,6 +9,7 @@ use crate::mail::Letter;
 use crate::sessions::Method;
 use crate::signin::{Proof, SignInError, password};
 use crate::store::{Conn, Tx};
+use crate::throttle::Limit;
 use crate::workflows::Error;
 use crate::workflows::gate::{self, Door, Outcome, Step};
 use crate::workflows::signed_in::SignedIn;
@@ -22,11 +23,14 @@ pub async fn change(
     door: &Door<'_>,
 ) -> Result<(), Error> {
     password::ensure_enabled(app)?;
-    let new = accept(app, new)?;
+    app.throttle.spend(&[Limit::Ratings(door.origin.ip)]).await?;
+    let mut errors = FieldErrors::default();
+    if who.user.password.is_some() && current.expose().is_empty() {
+        errors.add("current_password", "invalid-required");
+    }
+    let new = errors.take("new_password", NewPassword::check(new, &app.settings.auth.password));
+    let new = new.filter(|_| errors.is_empty()).ok_or(errors)?;
     let proof = if who.user.password.is_some() {
-        if current.expose().is_empty() {
-            return Err(FieldErrors::of("current_password", "invalid-required").into());
-        }
         password::confirm(app, &who.user, door.attempt(current)).await.map_err(|error| match error {
             SignInError::WrongCredentials => SignInError::WrongCurrentPassword,
             other => other,

@@ -75,6 +75,7 @@ pub async fn start(app: &App, application: Application, door: &Door<'_>) -> Resu
     }
     let limit = [Limit::SignUps(door.origin.ip)];
     app.throttle.check(&limit).await?;
+    app.throttle.spend(&[Limit::Ratings(door.origin.ip)]).await?;
     let (username, email, password, profile) = check(app, &application)?;
     ensure_open(app, email.as_ref())?;
     app.throttle.spend(&limit).await?;
@@ -93,7 +94,7 @@ pub async fn start(app: &App, application: Application, door: &Door<'_>) -> Resu
     let tx = app.db.begin_with(Lock::Roles).await?;
     let user = open_account(app, &tx, applicant.into_user(app, email), door).await?;
     if let Some(email) = &user.email
-        && let Some(letter) = verification::letter(app, &tx, email, Some(&user)).await?
+        && let Some(letter) = verification::letter(app, &tx, email, Some(&user), None).await?
     {
         app.mailer.post(&tx, email, door.locale, letter).await?;
     }

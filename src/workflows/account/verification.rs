@@ -12,8 +12,9 @@ use crate::accounts::links::{self, Asker, Link};
 use crate::accounts::{AccountError, User, users};
 use crate::app::App;
 use crate::i18n::FieldErrors;
-use crate::kernel::{Digest, Email, Fault, Period, Secret, UserId};
+use crate::kernel::{Digest, Email, Fault, Period, Secret, SessionId, UserId};
 use crate::mail::{Letter, OneTimeLink};
+use crate::sessions;
 use crate::signin::password;
 use crate::store::{Conn, Lock, Tx};
 use crate::urls::path;
@@ -24,9 +25,21 @@ const LIFETIME: Period = Period::hours(24);
 
 #[derive(Serialize, Deserialize)]
 pub enum Verification {
-    SignUp { email: Email, applicant: Applicant, asker: Asker },
-    Current { email: Email, user: UserId },
-    Change { email: Email, user: UserId },
+    SignUp {
+        email: Email,
+        applicant: Applicant,
+        asker: Asker,
+    },
+    Current {
+        email: Email,
+        user: UserId,
+    },
+    /// Good only while the session that asked for it lasts, so that ending a stolen session stops this too.
+    Change {
+        email: Email,
+        user: UserId,
+        session: SessionId,
+    },
 }
 
 impl Link for Verification {
@@ -71,18 +84,27 @@ pub async fn resend(app: &App, email: &str, door: &Door<'_>) -> Result<Email, Er
     mail_requests::submit(app, &email, Wish::Verify, door).await.map(|_| email)
 }
 
-/// A new link for whatever waits on this address. A sign-up stays bound to the browser that began it.
+/// A new link for whatever waits on this address. A sign-up stays bound to the browser that began it, and a browser's own comes first.
 pub(super) async fn letter(
     app: &App,
     tx: &Tx,
     email: &Email,
     holder: Option<&User>,
+    browser: Option<&Digest>,
 ) -> Result<Option<Letter>, Fault> {
     let link = match holder {
         Some(user) => {
             (!user.email_verified).then(|| Verification::Current { email: email.clone(), user: user.id })
         }
-        None => links::newest::<Verification>(tx, &email.key()).await?.map(|(_, pending)| pending),
+        None => {
+            let own =
+                |link: &Verification| matches!(link, Verification::SignUp { asker, .. } if asker.is(browser));
+            links::with_handle(tx, &email.key())
+                .await?
+                .into_iter()
+                .map(|(_, link)| link)
+                .min_by_key(|link| !own(link))
+        }
     };
     match link {
         Some(link) => Ok(Some(Letter::VerifyEmail(link.issue(app, tx).await?))),
@@ -111,6 +133,9 @@ pub async fn confirm(
     let user = match links::spend(&tx, token).await? {
         Verification::Current { email, .. } if user.has_email(&email) => {
             address::prove(&tx, user, prover, door.origin).await?
+        }
+        Verification::Change { session, .. } if sessions::find(&tx, session).await?.is_none() => {
+            return Err(AccountError::LinkInvalid.into());
         }
         // Mail leads to a page, where a stranger's click must not do. A program that holds the token was given it on purpose.
         Verification::Change { .. } if prover == Prover::Anyone && door.browser.is_some() => {
@@ -154,9 +179,15 @@ async fn activate(app: &App, token: &Digest, prover: Prover, door: &Door<'_>) ->
     if users::find_by_email(&tx, &email).await?.is_some() {
         return Err(AccountError::LinkInvalid.into());
     }
+    let pending = links::with_handle(&tx, &email.key()).await?;
+    let contested = pending.iter().any(|(_, link)| matches!(link, Verification::SignUp { applicant: other, .. } if other.password().expose() != applicant.password().expose()));
     let mut user = User { email_verified: true, ..applicant.into_user(app, Some(email)) };
     if prover == Prover::Anyone {
         user.set_password(None, tx.now());
+        // Nothing says which of the applicants this is.
+        if contested {
+            (user.username, user.profile) = Default::default();
+        }
     }
     // Someone else took the name while the mail was on its way. The address serves to sign in with.
     if let Some(name) = &user.username

@@ -17,6 +17,18 @@ pub async fn audit(
     audit::list(&app.db, filter, paging).await
 }
 
+pub const MOST_EXPORTED: u64 = 50_000;
+
+/// Nothing if more than [`MOST_EXPORTED`] rows match, since a part would be taken for the whole.
+pub async fn export_audit(
+    app: &App,
+    _: &Permit<can::ReadAudit>,
+    filter: &audit::Filter,
+) -> Result<Option<Vec<audit::Entry>>, Fault> {
+    let entries = audit::newest(&app.db, filter, MOST_EXPORTED + 1).await?;
+    Ok((entries.len() as u64 <= MOST_EXPORTED).then_some(entries))
+}
+
 pub async fn mail(
     app: &App,
     _: &Permit<can::ReadMail>,

@@ -6,10 +6,12 @@ pub mod credentials;
 pub mod keys;
 pub mod logs;
 pub mod new_user;
+pub mod overview;
 pub mod providers;
 pub mod resources;
 pub mod roles;
 pub mod sessions;
+pub mod trials;
 pub mod users;
 
 use serde::Serialize;

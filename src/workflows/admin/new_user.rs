@@ -32,7 +32,9 @@ impl NewUser {
     pub(in crate::workflows) async fn prepare(self, app: &App) -> Result<User, Error> {
         let mut errors = FieldErrors::default();
         let mut user = User::blank(app.now());
-        user.username = errors.take("username", Username::parse(&self.username)).map(String::from);
+        if !self.username.is_empty() || names::given(self.email.as_deref()).is_none() {
+            user.username = errors.take("username", Username::parse(&self.username)).map(String::from);
+        }
         user.email =
             names::given(self.email.as_deref()).and_then(|email| errors.take("email", names::email(email)));
         user.email_verified = self.email_verified && user.email.is_some();

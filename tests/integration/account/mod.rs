@@ -3,7 +3,9 @@
 mod address;
 mod languages;
 mod mail;
+mod own_data;
 mod passwords;
 mod profile;
 mod sessions;
 mod sign_up;
+mod takeovers;

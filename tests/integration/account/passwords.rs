@@ -146,5 +146,5 @@ async fn with_passwords_off_no_route_takes_one() {
         .has_status(403);
     let setup = browser.get(app.setup_link().unwrap()).await;
     setup.press("Create admin account", &[]).await.has_status(422);
-    setup.press("Create admin account", &[("email", "root@example.com")]).await.shows("Super admin");
+    setup.press("Create admin account", &[("email", "root@example.com")]).await.shows("Overview");
 }

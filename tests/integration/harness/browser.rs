@@ -45,11 +45,18 @@ impl Browser {
         self.cookies.lock().unwrap().get(name).cloned()
     }
 
+    /// A path is taken to be ours.
+    fn absolute(&self, url: &str) -> String {
+        if url.starts_with('/') { format!("{}{url}", self.server) } else { url.to_owned() }
+    }
+
     pub async fn get(&self, url: &str) -> Landing {
+        let url = &self.absolute(url);
         self.follow(url.to_owned(), self.exchange(client().get(url)).await).await
     }
 
     pub async fn post(&self, url: &str, fields: &(impl serde::Serialize + ?Sized)) -> Landing {
+        let url = &self.absolute(url);
         self.follow(url.to_owned(), self.exchange(client().post(url).form(fields)).await).await
     }
 
@@ -181,7 +188,9 @@ impl Landing {
     pub async fn click(&self, link: &str) -> Self {
         let href = select(self.html().root_element(), "a")
             .into_iter()
-            .find(|a| text_of(*a) == link)
+            .find(|a| {
+                text_of(*a) == link || select(*a, "strong").into_iter().any(|title| text_of(title) == link)
+            })
             .map(|a| a.attr("href").unwrap().to_owned());
         self.browser.get(&href.unwrap_or_else(|| panic!("no link {link:?} in: {}", self.text()))).await
     }
@@ -221,7 +230,9 @@ impl Landing {
         let value = |control: ElementRef<'_>| match control.value().name() {
             "textarea" => control.text().collect(),
             "select" => select(control, "[selected]")
-                .first()
+                .into_iter()
+                .chain(select(control, "option"))
+                .next()
                 .and_then(|option| option.attr("value"))
                 .unwrap_or_default()
                 .to_owned(),
@@ -230,6 +241,6 @@ impl Landing {
         let controls = select(form, sent).into_iter().chain([button]);
         let fields =
             controls.filter_map(|control| Some((control.attr("name")?.to_owned(), value(control)))).collect();
-        (button.attr("formaction").or(form.attr("action")).unwrap().to_owned(), fields)
+        (button.attr("formaction").or(form.attr("action")).unwrap_or(&self.url).to_owned(), fields)
     }
 }

@@ -14,7 +14,7 @@ async fn an_empty_folder_is_enough() {
     let folder = tempfile::tempdir().unwrap();
     let mut server = Process::serve(folder.path()).await;
     let page = Browser::new(&server.issuer).get(&server.next_url().await).await;
-    page.press("Create admin account", &[("password", PASSWORD)]).await.shows("Super admin");
+    page.press("Create admin account", &[("password", PASSWORD)]).await.shows("Overview");
     for (path, mode) in [("keys/master.key", 0o600), ("data", 0o700)] {
         assert_eq!(folder.path().join(path).metadata().unwrap().permissions().mode() & 0o777, mode, "{path}");
     }

@@ -6,6 +6,7 @@ mod claims;
 mod client_auth;
 mod code;
 mod consent;
+mod device;
 mod discovery;
 mod flows;
 mod keys;

@@ -20,7 +20,7 @@ async fn the_set_up_link_makes_the_first_admin_once() {
     faulty
         .press("Create admin account", &[("username", "root"), ("email", ""), ("password", PASSWORD)])
         .await
-        .shows("Super admin");
+        .shows("Overview");
 
     app.browser().get(&link).await.has_status(400).shows("no longer works");
     app.restart().await;

@@ -67,6 +67,16 @@ export const mailPages = {
   },
 };
 
+/** The console and the account pages have too many controls to name here, so tests use their labels. */
+export const consolePages = {
+  press,
+  follow: (page, name) => page.getByRole("link", { name: new RegExp(`^${name}\\b`) }).first().click(),
+  shows: (page, text) => page.getByText(text).first().waitFor(),
+  async fill(page, values) {
+    for (const [label, value] of Object.entries(values)) await page.getByLabel(label, { exact: true }).fill(value);
+  },
+};
+
 /** The development pages of the `oidc-provider` package. */
 export const oidcProviderPages = {
   async signIn(page, login) {

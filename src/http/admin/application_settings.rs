@@ -1,0 +1,172 @@
+//! What the console lets an admin set about an application, and the safe start for each kind.
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::editor::{Kind, Section, Setting, setting};
+use crate::config::GrantType;
+
+#[derive(Clone, Copy, PartialEq, Deserialize, strum::Display, strum::VariantArray)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum AppKind {
+    Web,
+    Spa,
+    Native,
+    Machine,
+    Device,
+}
+
+const NAME: Setting = setting("client_name", Kind::Text, "Name", "People see this when they sign in.");
+const ID: Setting =
+    setting("client_id", Kind::Text, "Client ID", "Such as wiki. Left empty, one is made up.");
+const REDIRECTS: Setting = setting(
+    "redirect_uris",
+    Kind::Lines,
+    "Redirect URIs",
+    "Where people return to after signing in, exactly as the application sends it. One on each line.",
+);
+const NATIVE_REDIRECTS: Setting = Setting {
+    hint: "Such as http://127.0.0.1/callback, on which any port works, or com.example.app:/callback.",
+    ..REDIRECTS
+};
+const SCOPE: Setting =
+    setting("scope", Kind::Text, "Scopes", "All that it may ask for, separated by spaces.");
+
+impl AppKind {
+    pub fn describe(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Web => (
+                "Web application",
+                "Runs on a server and can keep a secret: Grafana, Nextcloud, your own site.",
+            ),
+            Self::Spa => {
+                ("Single-page app", "Runs only in the browser. It has no secret, and must use PKCE.")
+            }
+            Self::Native => ("Native app", "A mobile, desktop or command-line program that opens a browser."),
+            Self::Machine => ("Machine", "A service or a job that acts for itself, with no user."),
+            Self::Device => ("Device", "A TV or a terminal that shows a code to type elsewhere."),
+        }
+    }
+
+    pub fn questions(self) -> &'static [Section] {
+        match self {
+            Self::Web | Self::Spa => &[("", &[NAME, ID, REDIRECTS])],
+            Self::Native => &[("", &[NAME, ID, NATIVE_REDIRECTS])],
+            Self::Machine => &[(
+                "",
+                &[
+                    NAME,
+                    ID,
+                    Setting { hint: "Your APIs' scopes that it may have, such as orders.read.", ..SCOPE },
+                ],
+            )],
+            Self::Device => &[("", &[NAME, ID])],
+        }
+    }
+
+    pub fn is_public(self) -> bool {
+        !matches!(self, Self::Web | Self::Machine)
+    }
+
+    /// Any program can claim a native app's id, so its user is asked (RFC 8252 §8.6).
+    pub fn defaults(self) -> [(&'static str, Value); 2] {
+        let grants = match self {
+            Self::Web | Self::Spa | Self::Native => {
+                vec![GrantType::AuthorizationCode, GrantType::RefreshToken]
+            }
+            Self::Machine => vec![GrantType::ClientCredentials],
+            Self::Device => vec![GrantType::DeviceCode, GrantType::RefreshToken],
+        };
+        [("grant_types", json!(grants)), ("skip_consent", json!(self != Self::Native))]
+    }
+}
+
+const ALGORITHMS: Kind =
+    Kind::Choice(&[("", "The server's default"), ("RS256", "RS256"), ("ES256", "ES256")]);
+const GRANTS: Kind = Kind::Several(&[
+    ("authorization_code", "Authorization code"),
+    ("refresh_token", "Refresh token"),
+    ("client_credentials", "Client credentials"),
+    ("urn:ietf:params:oauth:grant-type:device_code", "Device code"),
+]);
+const METHODS: Kind = Kind::Choice(&[
+    ("", "Any"),
+    ("client_secret_basic", "HTTP Basic"),
+    ("client_secret_post", "In the body"),
+    ("none", "No secret"),
+]);
+
+pub const SETTINGS: &[Section] = &[
+    (
+        "Basics",
+        &[
+            NAME,
+            REDIRECTS,
+            setting(
+                "post_logout_redirect_uris",
+                Kind::Lines,
+                "After sign-out",
+                "Where people may return to. One on each line.",
+            ),
+            setting("client_uri", Kind::Text, "Home page", "Where it is opened from people's accounts."),
+        ],
+    ),
+    (
+        "Who may use it",
+        &[
+            setting(
+                "allowed_roles",
+                Kind::Lines,
+                "Allowed roles",
+                "Role codes, one on each line. Left empty, everyone may.",
+            ),
+            setting("require_verified_email", Kind::Flag, "Only people with a verified address", ""),
+            setting(
+                "skip_consent",
+                Kind::Flag,
+                "Share their details without asking",
+                "For applications that you trust.",
+            ),
+        ],
+    ),
+    (
+        "What it is told",
+        &[
+            SCOPE,
+            setting("default_scope", Kind::Text, "Default scopes", "For a request that names none."),
+            setting("default_resource", Kind::Text, "Default resource", "The API that its tokens are for."),
+            setting(
+                "role_filter",
+                Kind::Lines,
+                "Roles to show",
+                "Codes or wildcards such as wiki.*. Left empty, all.",
+            ),
+            setting("permission_filter", Kind::Lines, "Permissions to show", "Likewise."),
+            setting("claims_in_id_token", Kind::Flag, "Put the user's details in the ID token too", ""),
+        ],
+    ),
+    (
+        "Protocol",
+        &[
+            setting("grant_types", GRANTS, "Grant types", ""),
+            setting(
+                "require_pkce",
+                Kind::Flag,
+                "Require PKCE",
+                "An application with no secret always needs it.",
+            ),
+            setting("token_endpoint_auth_method", METHODS, "How it sends its secret", ""),
+            setting("id_token_signed_response_alg", ALGORITHMS, "ID token signature", ""),
+            setting("access_token_signed_response_alg", ALGORITHMS, "Access token signature", ""),
+            setting(
+                "access_token_ttl",
+                Kind::Text,
+                "Access token lifetime",
+                "Such as 15m. Left empty, the server's default.",
+            ),
+            setting("id_token_ttl", Kind::Text, "ID token lifetime", ""),
+            setting("refresh_token_ttl", Kind::Text, "Refresh token idle time", ""),
+        ],
+    ),
+];

@@ -1,0 +1,67 @@
+//! The page that stands before a destructive action, and says what will happen.
+
+use askama::Template;
+
+use super::editor::{Setting, Settings};
+use crate::http::failure::Failure;
+use crate::http::web::{Done, Form, Page, Reply};
+
+/// It posts to its own URL.
+pub struct Confirm {
+    pub title: String,
+    pub consequence: &'static str,
+    pub button: &'static str,
+    /// The path that "Cancel" leads to.
+    pub back: String,
+    /// What the action needs to know.
+    pub settings: &'static [Setting],
+}
+
+#[derive(Template)]
+#[template(path = "admin/confirm.html")]
+struct ConfirmPage<'a> {
+    page: &'a Page,
+    form: &'a Form,
+    it: &'a Confirm,
+}
+
+impl Confirm {
+    pub fn new(
+        title: String,
+        consequence: &'static str,
+        button: &'static str,
+        back: impl Into<String>,
+    ) -> Self {
+        Self { title, consequence, button, back: back.into(), settings: &[] }
+    }
+
+    #[must_use]
+    pub fn asking(self, settings: &'static [Setting]) -> Self {
+        Self { settings, ..self }
+    }
+
+    /// Such a button is red.
+    fn is_final(&self) -> bool {
+        ["Delete", "Erase", "Revoke"].iter().any(|verb| self.button.starts_with(verb))
+    }
+
+    pub fn render(&self, page: &Page) -> Reply {
+        page.render(&ConfirmPage { page, form: &Form::new(page), it: self })
+    }
+
+    pub fn again(&self, page: &Page, form: Form, failure: impl Into<Failure>) -> Reply {
+        form.again(failure, |form| page.render(&ConfirmPage { page, form, it: self }))
+    }
+
+    /// Goes on to `next` after a success, and stays to explain a refusal.
+    pub fn conclude<T>(
+        &self,
+        page: &Page,
+        form: Form,
+        result: Result<T, impl Into<Failure>>,
+        next: &str,
+        done: Done,
+    ) -> Reply {
+        result.map_or_else(|error| self.again(page, form, error), |_| Ok(page.done(next, done)))
+    }
+}

@@ -1,0 +1,84 @@
+//! `/admin`: the console. It calls the same use cases as the API, under the same permissions, and is in English.
+
+mod application_settings;
+mod applications;
+mod audit;
+mod chart;
+mod confirm;
+mod editor;
+mod keys;
+mod mail;
+mod overview;
+mod parts;
+mod providers;
+mod resources;
+mod roles;
+mod sessions;
+mod trials;
+mod user;
+mod users;
+
+use axum::Router;
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use axum::response::{IntoResponse, Response};
+
+use super::failure::Failure;
+use super::web::Page;
+use crate::app::App;
+use crate::rbac::builtin::OwnPermission;
+use crate::rbac::{Authority, Permit, RbacError};
+use crate::workflows::flow::OwnPage;
+
+pub fn pages() -> Router<App> {
+    let sections = [
+        overview::pages(),
+        users::pages(),
+        user::pages(),
+        applications::pages(),
+        trials::pages(),
+        roles::pages(),
+        resources::pages(),
+        providers::pages(),
+        keys::pages(),
+        sessions::pages(),
+        audit::pages(),
+        mail::pages(),
+    ];
+    sections.into_iter().fold(Router::new(), Router::merge)
+}
+
+/// Someone who holds any of Doorward's own permissions. Anyone who is not signed in is sent to do that first.
+struct Operator(Page, Authority);
+
+impl FromRequestParts<App> for Operator {
+    type Rejection = Response;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Response> {
+        let page = Page::from_request_parts(parts, app).await.map_err(IntoResponse::into_response)?;
+        match page.authority.clone() {
+            Some(authority) if authority.is_admin() => Ok(Self(page, authority)),
+            Some(_) => Err(Failure::from(RbacError::Lacks("doorward.*".to_owned())).into_response()),
+            None => Err(page.sign_in_for(Some(OwnPage::Console)).await.into_response()),
+        }
+    }
+}
+
+/// Someone who holds the permission `P`.
+struct Admin<P>(Page, Permit<P>);
+
+impl<P: OwnPermission> FromRequestParts<App> for Admin<P> {
+    type Rejection = Response;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Response> {
+        let Operator(page, authority) = Operator::from_request_parts(parts, app).await?;
+        Ok(Self(page, authority.permit().map_err(|error| Failure::from(error).into_response())?))
+    }
+}
+
+/// The console's path for one thing. An id may hold a slash.
+fn at(section: &str, id: impl ToString) -> String {
+    const RESERVED: &percent_encoding::AsciiSet =
+        &percent_encoding::NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
+    format!("/admin/{section}/{}", percent_encoding::utf8_percent_encode(&id.to_string(), RESERVED))
+}

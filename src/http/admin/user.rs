@@ -1,0 +1,335 @@
+//! One user's page, and what can be done to them.
+
+use askama::Template;
+use axum::Router;
+use axum::routing::{get, post};
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use serde_json::{Value, json};
+
+use super::confirm::Confirm;
+use super::editor::{self, Kind, Section, Sections, Setting, setting};
+use super::parts::{History, Values};
+use super::users::status_label;
+use super::{Admin, Operator, at};
+use crate::accounts::identities::{self, Identity};
+use crate::accounts::{Status, User};
+use crate::app::App;
+use crate::audit;
+use crate::clients::Client;
+use crate::http::body::Path;
+use crate::http::web::{Done, Form, Page, Posted, Reply, device};
+use crate::kernel::{Paging, ScopeSet};
+use crate::rbac::{Authority, Role, can, roles};
+use crate::sessions::Session;
+use crate::workflows::Error;
+use crate::workflows::account::applications;
+use crate::workflows::admin::credentials::{self, Handover};
+use crate::workflows::admin::users::{self, UserChanges};
+use crate::workflows::admin::{self, logs, sessions};
+
+pub fn pages() -> Router<App> {
+    Router::new()
+        .route("/admin/users/{user}", get(show).post(save))
+        .route("/admin/users/{user}/roles", post(set_role))
+        .route("/admin/users/{user}/{action}", get(confirm).post(act))
+}
+
+const PROFILE: &[Section] = &[
+    (
+        "Profile",
+        &[
+            setting("username", Kind::Text, "Username", ""),
+            setting("email", Kind::Text, "Email", ""),
+            setting(
+                "email_verified",
+                Kind::Flag,
+                "This address is verified",
+                "A changed address counts as unverified until you tick this again.",
+            ),
+            setting("first_name", Kind::Text, "First name", ""),
+            setting("last_name", Kind::Text, "Last name", ""),
+        ],
+    ),
+    (
+        "More about them",
+        &[
+            setting("description", Kind::Paragraph, "Description", ""),
+            setting("nickname", Kind::Text, "Nickname", ""),
+            setting("phone_number", Kind::Text, "Phone", ""),
+            setting("picture", Kind::Text, "Picture URL", ""),
+            setting("website", Kind::Text, "Website", ""),
+            setting("birthdate", Kind::Text, "Date of birth", "YYYY-MM-DD"),
+            setting("locale", Kind::Text, "Language", "Such as fr or en-GB"),
+            setting("zoneinfo", Kind::Text, "Time zone", "Such as Europe/Paris"),
+            setting("address.formatted", Kind::Paragraph, "Postal address", ""),
+        ],
+    ),
+];
+
+/// What the page shows beside its form. A part is absent where the admin may not see it.
+struct Dossier<'a> {
+    user: User,
+    held: Vec<Role>,
+    assignable: Vec<(String, String)>,
+    identities: Vec<Identity>,
+    consents: Vec<(Client, ScopeSet)>,
+    sessions: Option<Vec<Session>>,
+    history: Option<History<'a>>,
+    /// They hold nothing that this admin lacks.
+    manageable: bool,
+}
+
+#[derive(Template)]
+#[template(path = "admin/user.html")]
+struct UserPage<'a> {
+    page: &'a Page,
+    it: &'a Dossier<'a>,
+    form: &'a Form,
+    base: String,
+}
+
+impl<'a> Dossier<'a> {
+    async fn load(page: &'a Page, authority: &Authority, name: &str) -> Result<Self, Error> {
+        let app = &page.app;
+        let user = users::get(app, &authority.permit()?, name).await?;
+        let (held, recent) = (roles::of_user(&app.db, user.id).await?, Paging::new(1, 10));
+        let assignable = roles::all(&app.db)
+            .await?
+            .into_iter()
+            .filter(|role| !held.contains(role) && page.may_assign(role));
+        let mut dossier = Self {
+            assignable: assignable.map(|role| (role.code, role.name)).collect(),
+            identities: identities::of_user(&app.db, user.id).await?,
+            consents: applications::consents_of(app, user.id).await?,
+            manageable: held.iter().all(|role| authority.may_grant(role).is_ok()),
+            sessions: None,
+            history: None,
+            held,
+            user,
+        };
+        if let Ok(permit) = authority.permit() {
+            dossier.sessions = Some(sessions::list(app, &permit, Some(dossier.user.id), recent).await?.items);
+        }
+        if let Ok(permit) = authority.permit() {
+            let filter =
+                audit::Filter { resource_id: Some(dossier.user.id.to_string()), ..audit::Filter::default() };
+            dossier.history =
+                Some(History::load(page, logs::audit(app, &permit, &filter, recent).await?.items).await?);
+        }
+        Ok(dossier)
+    }
+
+    fn render(&self, page: &Page, form: &Form) -> Reply {
+        page.render(&UserPage { page, it: self, form, base: at("users", self.user.id) })
+    }
+
+    fn blank_form(&self, page: &Page) -> Form {
+        let extras = page
+            .app
+            .settings
+            .profile
+            .extra_fields
+            .iter()
+            .map(|name| (name, self.user.profile.text(name).unwrap_or_default()));
+        editor::fill(page, PROFILE, &self.user.audited()).filled(extras)
+    }
+}
+
+async fn show(Admin(page, permit): Admin<can::ReadUsers>, Path(name): Path<String>) -> Reply {
+    let dossier = Dossier::load(&page, &permit, &name).await?;
+    dossier.render(&page, &dossier.blank_form(&page))
+}
+
+async fn save(
+    Admin(page, permit): Admin<can::WriteUsers>,
+    Path(name): Path<String>,
+    Posted(_, form): Posted<IgnoredAny>,
+) -> Reply {
+    let dossier = Dossier::load(&page, &permit, &name).await?;
+    let mut profile = editor::read(&form, PROFILE);
+    profile.extend(
+        page.app.settings.profile.extra_fields.iter().map(|name| (name.clone(), form.value(name).into())),
+    );
+    let [username, email] = ["username", "email"]
+        .map(|name| profile.shift_remove(name).map(|it| it.as_str().unwrap_or_default().to_owned()));
+    // The box was ticked for the old address.
+    let same_address =
+        email.as_deref().and_then(|it| it.parse().ok()).is_some_and(|email| dossier.user.has_email(&email));
+    let email_verified = Some(
+        profile.shift_remove("email_verified") == Some(json!(true))
+            && (same_address || !dossier.user.email_verified),
+    );
+    // The form shows one part of the address, and must not lose the others.
+    let mut address = dossier.user.profile.fields().get("address").cloned().unwrap_or(json!({}));
+    address["formatted"] = profile.get_mut("address").map_or(Value::Null, |it| it["formatted"].take());
+    profile.insert("address".to_owned(), address);
+
+    match users::update(
+        &page.app,
+        &permit,
+        &name,
+        UserChanges { username, email, email_verified, profile, ..UserChanges::default() },
+    )
+    .await
+    {
+        Ok(user) => Ok(page.done(&at("users", user.id), Done::Saved)),
+        Err(error) => form.again(error, |form| dossier.render(&page, form)),
+    }
+}
+
+#[derive(Deserialize)]
+struct RoleChange {
+    role: String,
+    take: Option<IgnoredAny>,
+}
+
+async fn set_role(
+    Admin(page, permit): Admin<can::AssignRoles>,
+    Path(name): Path<String>,
+    Posted(change, _): Posted<RoleChange>,
+) -> Reply {
+    match admin::roles::set_held(&page.app, &permit, &name, &change.role, change.take.is_none()).await {
+        Ok(id) => Ok(page.done(&at("users", id), Done::Saved)),
+        Err(error) => {
+            let dossier = Dossier::load(&page, &permit, &name).await?;
+            dossier.blank_form(&page).again(error, |form| dossier.render(&page, form))
+        }
+    }
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Action {
+    Suspend,
+    Activate,
+    Delete,
+    Erase,
+    SignOut,
+    SetPassword,
+    ResetLink,
+}
+
+const NEW_PASSWORD: &[Setting] =
+    &[setting("new_password", Kind::Secret { multiline: false }, "Temporary password", "")];
+
+impl Action {
+    fn confirmation(self, user: &User) -> Confirm {
+        let (question, consequence, button) = match self {
+            Self::Suspend => (
+                "Suspend",
+                "They are signed out everywhere at once, and cannot sign in until you reactivate them.",
+                "Suspend",
+            ),
+            Self::Activate => {
+                ("Reactivate", "They can sign in again, with the roles that they had.", "Reactivate")
+            }
+            Self::Delete => (
+                "Delete",
+                "They are signed out and cannot sign in. The account and its names are kept, so this can be undone.",
+                "Delete",
+            ),
+            Self::Erase => (
+                "Erase",
+                "The account is removed for good, and its names become free. Only its audit rows remain.",
+                "Erase for good",
+            ),
+            Self::SignOut => (
+                "Sign out",
+                "All their sessions end, and every application's tokens for them stop working.",
+                "Sign out everywhere",
+            ),
+            Self::SetPassword => (
+                "Set a password for",
+                "They are signed out everywhere, and must change it at their next sign-in.",
+                "Set password",
+            ),
+            Self::ResetLink => (
+                "Make a reset link for",
+                "Whoever opens it can choose this account's password. It replaces their earlier links.",
+                "Make link",
+            ),
+        };
+        let confirm =
+            Confirm::new(format!("{question} {}?", user.handle()), consequence, button, at("users", user.id));
+        if matches!(self, Self::SetPassword) { confirm.asking(NEW_PASSWORD) } else { confirm }
+    }
+
+    async fn perform(
+        self,
+        app: &App,
+        authority: &Authority,
+        name: &str,
+        form: &Form,
+    ) -> Result<Outcome, Error> {
+        let set = async |status| {
+            users::update(
+                app,
+                &authority.permit()?,
+                name,
+                UserChanges { status: Some(status), ..UserChanges::default() },
+            )
+            .await
+        };
+        Ok(Outcome::Done(match self {
+            Self::Suspend => set(Status::Suspended).await.map(|_| Done::Suspended)?,
+            Self::Activate => set(Status::Active).await.map(|_| Done::Activated)?,
+            Self::Delete => users::delete(app, &authority.permit()?, name).await.map(|_| Done::Deleted)?,
+            Self::SignOut => {
+                sessions::end_all(app, &authority.permit()?, name).await.map(|()| Done::SessionsEnded)?
+            }
+            Self::SetPassword => {
+                credentials::set_password(app, &authority.permit()?, name, &form.value("new_password").into())
+                    .await
+                    .map(|_| Done::PasswordSet)?
+            }
+            Self::Erase => {
+                return users::purge(app, &authority.permit()?, name).await.map(|()| Outcome::Gone);
+            }
+            Self::ResetLink => {
+                return credentials::allow_reset(app, &authority.permit()?, name).await.map(Outcome::Link);
+            }
+        }))
+    }
+}
+
+enum Outcome {
+    Done(Done),
+    Gone,
+    Link(Handover),
+}
+
+#[derive(Template)]
+#[template(path = "admin/handover.html")]
+struct HandoverPage<'a> {
+    page: &'a Page,
+    user: &'a User,
+    link: Handover,
+}
+
+impl HandoverPage<'_> {
+    fn values(&self) -> Values {
+        Values(vec![("Link", self.link.url.expose().to_owned())])
+    }
+}
+
+async fn confirm(
+    Admin(page, permit): Admin<can::ReadUsers>,
+    Path((name, action)): Path<(String, Action)>,
+) -> Reply {
+    action.confirmation(&users::get(&page.app, &permit, &name).await?).render(&page)
+}
+
+async fn act(
+    Operator(page, authority): Operator,
+    Path((name, action)): Path<(String, Action)>,
+    Posted(_, form): Posted<IgnoredAny>,
+) -> Reply {
+    let user = users::get(&page.app, &authority.permit()?, &name).await?;
+    match action.perform(&page.app, &authority, &name, &form).await {
+        Ok(Outcome::Done(done)) => Ok(page.done(&at("users", user.id), done)),
+        Ok(Outcome::Gone) => Ok(page.done("/admin/users", Done::Deleted)),
+        Ok(Outcome::Link(link)) => page.render(&HandoverPage { page: &page, user: &user, link }),
+        Err(error) => action.confirmation(&user).again(&page, form, error),
+    }
+}

@@ -1,0 +1,62 @@
+// A server filled with made-up people and applications, and the list of its pages.
+
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
+
+import { PASSWORD, startDoorward } from "./doorward.js";
+import { freePort } from "./ports.js";
+
+const PEOPLE = ["Ada Lindqvist", "Bruno Costa", "Chen Wei", "Dalia Haddad", "Emeka Obi", "Freya Nilsen", "Gita Raman"];
+const ROLES = `
+permissions:
+  - { code: content.read, name: Read content }
+  - { code: content.write, name: Write content }
+roles:
+  - { code: editor, name: Editor, description: Writes and publishes, max_users: 10, permissions: ["content.*"] }
+`;
+
+export const ADMIN = { username: "ada", password: PASSWORD };
+
+export const OPEN_PAGES = ["/login", "/signup", "/magic-link", "/forgot-password", "/verify-email/resend", "/api/docs", "/nowhere"];
+export const SIGNED_IN_PAGES = [
+  ...["", "/applications", "/security", "/sessions", "/privacy", "/privacy/delete"].map((path) => `/account${path}`),
+  ...["", "/users", "/users/bruno", "/users/bruno/set_password", "/users/bruno/erase", "/new/user"].map((path) => `/admin${path}`),
+  ...["", "/wiki", "/wiki/settings", "/wiki/preview?user=bruno", "/grafana/settings"].map((path) => `/admin/applications${path}`),
+  ...["application", "application/web", "role", "resource", "provider"].map((path) => `/admin/new/${path}`),
+  ...["roles", "roles/editor", "resources", "providers", "keys", "keys/import", "sessions", "audit", "mail"].map((path) => `/admin/${path}`),
+  "/device",
+  "/logout",
+];
+
+export async function startDemo(t) {
+  const settings = {
+    clients: { grafana: { client_name: "Grafana", client_secret: PASSWORD, redirect_uris: ["https://grafana.example/login/generic_oauth"] } },
+  };
+  const doorward = await startDoorward(t, { settings });
+  await writeFile(join(doorward.folder, "roles.yaml"), ROLES);
+  await doorward.command(["init", "--rbac", "roles.yaml"]);
+  for (const [index, name] of PEOPLE.entries()) {
+    const [first_name, last_name] = name.split(" ");
+    const username = first_name.toLowerCase();
+    const roles = [["super-admin"], ["editor"], ["admin", "editor"]][index] ?? [];
+    const secret = index < 3 ? { password: PASSWORD, email_verified: true } : {};
+    await doorward.admin("POST", "/admin/users", { username, email: `${username}@example.com`, first_name, last_name, roles, ...secret });
+  }
+  await doorward.admin("PUT", "/admin/users/gita", { status: "suspended" });
+  await doorward.admin("POST", "/admin/clients", { client_id: "wiki", client_name: "Team wiki", redirect_uris: ["https://wiki.example/cb"] });
+  await doorward.admin("POST", "/admin/clients", { client_id: "billing", client_name: "Billing job", grant_types: ["client_credentials"] });
+  await doorward.admin("POST", "/admin/resources", { id: "orders", uri: "https://orders.example", scopes: ["orders.read"], clients: ["billing"] });
+  const nowhere = `http://localhost:${await freePort()}`;
+  const urls = { authorization_url: nowhere, token_url: nowhere, userinfo_url: nowhere };
+  await doorward.admin("POST", "/admin/providers", { id: "corp", name: "Company login", client_id: "doorward", client_secret: PASSWORD, ...urls });
+  await makeTraffic(doorward.issuer);
+  return doorward;
+}
+
+async function makeTraffic(issuer) {
+  const post = (path, body) => fetch(`${issuer}${path}`, { method: "POST", body }).then((answer) => answer.text());
+  await post("/api/v1/auth/login", JSON.stringify({ username: "bruno", password: "a mistyped password" }));
+  await post("/api/v1/auth/login", JSON.stringify({ username: "bruno", password: PASSWORD }));
+  await post("/oauth2/token", new URLSearchParams({ client_id: "wiki", client_secret: "an old secret" }));
+  await post("/oauth2/authorize", new URLSearchParams({ client_id: "wiki", redirect_uri: "https://wiki.example/cb/" }));
+}
