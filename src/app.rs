@@ -9,11 +9,13 @@ use crate::config::Settings;
 use crate::kernel::{Clock, Fault, Timestamp};
 use crate::keys::KeyRing;
 use crate::mail::Mailer;
+use crate::metrics::Metrics;
 use crate::outbound::Outbound;
 use crate::queue::Queue;
 use crate::rbac;
 use crate::store::{Db, Kv, MasterKey};
 use crate::throttle::Throttle;
+use crate::traces::Traces;
 use crate::urls::Urls;
 
 /// Cheap to clone.
@@ -34,6 +36,8 @@ pub struct Services {
     pub mailer: Mailer,
     pub outbound: Outbound,
     pub branding: Branding,
+    pub metrics: Arc<Metrics>,
+    pub traces: Option<Traces>,
 }
 
 impl App {
@@ -50,6 +54,8 @@ impl App {
             keys: KeyRing::new(db.clone(), kv.clone(), Arc::clone(&master)),
             throttle: Throttle::new(kv.clone(), clock.clone(), &settings),
             hasher: Hasher::default(),
+            metrics: Arc::clone(&db.metrics),
+            traces: Traces::new(&settings.tracing)?,
             branding: Branding::load(&settings.branding)?,
             outbound: Outbound::new(&settings.outbound)?,
             mailer: Mailer::new(&settings, queue.clone())?,

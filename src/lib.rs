@@ -25,6 +25,7 @@ mod jobs;
 mod kernel;
 mod keys;
 mod mail;
+mod metrics;
 mod oauth;
 mod outbound;
 mod providers;
@@ -35,6 +36,7 @@ mod sessions;
 mod signin;
 mod store;
 mod throttle;
+mod traces;
 mod urls;
 mod workflows;
 

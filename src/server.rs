@@ -10,6 +10,7 @@ use tokio_util::sync::CancellationToken;
 use crate::app::App;
 use crate::config::Settings;
 use crate::kernel::Clock;
+use crate::traces::Traces;
 use crate::workflows::upkeep;
 use crate::{http, jobs};
 
@@ -59,7 +60,13 @@ impl Server {
 
         let (stop, mut tasks) = (CancellationToken::new(), JoinSet::new());
         jobs::spawn(&app, &stop, &mut tasks);
-        tasks.spawn(http::serve(app.clone(), listener, stop.clone()));
+        tasks.spawn(http::serve(&app, listener, stop.clone()).map_err(Error::new)?);
+        if let Some(address) = app.settings.metrics.listen {
+            let listener = TcpListener::bind(address).await.map_err(|error| {
+                Error::new(format!("metrics.listen: cannot listen on {address}: {error}"))
+            })?;
+            tasks.spawn(http::serve_metrics(&app, listener, stop.clone()));
+        }
         Ok(Self { app, setup_link, stop: stop.drop_guard(), tasks })
     }
 
@@ -81,6 +88,8 @@ impl Server {
         drop(self.stop);
         let drained = async {
             self.tasks.join_all().await;
+            let app = self.app.clone();
+            tokio::task::spawn_blocking(move || app.traces.iter().for_each(Traces::finish)).await?;
             self.app.db.close().await
         };
         match tokio::time::timeout(DRAIN, drained).await {

@@ -60,11 +60,12 @@ pub mod path {
 #[derive(Clone, Debug)]
 pub struct Urls {
     issuer: Issuer,
+    is_loopback: bool,
 }
 
 impl Urls {
     pub fn new(issuer: Issuer) -> Self {
-        Self { issuer }
+        Self { is_loopback: issuer.is_loopback(), issuer }
     }
 
     pub fn issuer(&self) -> &str {
@@ -73,6 +74,10 @@ impl Urls {
 
     pub fn is_https(&self) -> bool {
         self.issuer.is_https()
+    }
+
+    pub fn is_public_https(&self) -> bool {
+        self.is_https() && !self.is_loopback
     }
 
     /// The issuer's own path: empty, or like `/auth`.

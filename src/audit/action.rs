@@ -2,7 +2,7 @@
 
 macro_rules! actions {
     ($($resource:literal { $($variant:ident = $name:literal,)* })*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantNames)]
         pub enum Action {
             $($(#[strum(serialize = $name)] $variant,)*)*
         }

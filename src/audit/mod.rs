@@ -96,6 +96,7 @@ impl Event {
     }
 
     pub async fn record(self, tx: &Tx, origin: &Origin) -> Result<(), Fault> {
+        tx.tally(self.action.into());
         let row = audit_log::Model {
             id: Uuid::now_v7(),
             actor_type: <&str>::from(origin.actor).to_owned(),

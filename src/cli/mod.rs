@@ -6,6 +6,7 @@ mod jobs;
 mod keys;
 mod logging;
 mod mail;
+mod maintenance;
 mod output;
 mod prompt;
 mod serve;
@@ -67,6 +68,12 @@ enum Command {
     /// Check the settings, or print their reference
     #[command(subcommand)]
     Config(settings::Command),
+    /// Check the stores, keys, mail, providers and issuer URL, and say how to fix each fault
+    Doctor,
+    /// Copy the SQLite database to a new file. The server may be running
+    Backup { file: PathBuf },
+    /// Replace the SQLite database with a backup. The server must be stopped
+    Restore { file: PathBuf },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -101,6 +108,9 @@ async fn run(cli: Cli) -> Outcome {
         Command::Jobs(command) => jobs::run(command, &context).await,
         Command::Mail(command) => mail::run(command, &context).await,
         Command::Config(command) => settings::run(&command, &context),
+        Command::Doctor => maintenance::doctor(&context).await,
+        Command::Backup { file } => maintenance::take_backup(&file, &context).await,
+        Command::Restore { file } => maintenance::restore(&file, &context).await,
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "doorward", &mut script);

@@ -63,6 +63,7 @@ pub struct ClientSettings {
     pub client_uri: Option<RedirectUri>,
     pub redirect_uris: Vec<RedirectUri>,
     pub post_logout_redirect_uris: Vec<RedirectUri>,
+    pub backchannel_logout_uri: Option<RedirectUri>,
     pub grant_types: Vec<GrantType>,
     pub scope: ScopeSet,
     pub default_scope: Option<ScopeSet>,
@@ -92,6 +93,7 @@ impl Default for ClientSettings {
             client_uri: None,
             redirect_uris: Vec::new(),
             post_logout_redirect_uris: Vec::new(),
+            backchannel_logout_uri: None,
             grant_types: vec![GrantType::AuthorizationCode, GrantType::RefreshToken],
             scope: ScopeSet::STANDARD.into_iter().collect(),
             default_scope: None,
@@ -135,6 +137,11 @@ impl ClientSettings {
             (
                 "client_uri",
                 self.client_uri.as_ref().is_none_or(|uri| uri.web_origin().is_some()),
+                "must be a web address",
+            ),
+            (
+                "backchannel_logout_uri",
+                self.backchannel_logout_uri.as_ref().is_none_or(|uri| uri.as_str().starts_with("http")),
                 "must be a web address",
             ),
             ("grant_types", !self.grant_types.is_empty(), "must name at least one grant type"),

@@ -9,6 +9,7 @@ mod environment;
 mod jwt;
 mod load;
 mod log;
+mod observability;
 mod outbound;
 mod profile;
 mod provider;
@@ -28,12 +29,13 @@ pub use self::client::{AuthMethod, ClientSettings, DeclaredClient, GrantType};
 pub use self::email::{EmailConfig, SmtpTls};
 pub use self::jwt::JwtConfig;
 pub use self::log::{LogConfig, LogFormat};
+pub use self::observability::TracingConfig;
 pub use self::outbound::OutboundConfig;
 pub use self::profile::ProfileConfig;
 pub use self::provider::{Preset, ProviderSettings};
 pub use self::rate_limit::{Rate, RateLimitConfig};
 pub use self::resource::ResourceSettings;
-pub use self::server::Issuer;
+pub use self::server::{Issuer, TlsConfig};
 pub use self::stores::KeysConfig;
 use crate::kernel::ClientId;
 use crate::kernel::lenient::Problem;
@@ -59,6 +61,8 @@ pub enum Source {
 pub struct Settings {
     pub server: server::ServerConfig,
     pub log: LogConfig,
+    pub metrics: observability::MetricsConfig,
+    pub tracing: TracingConfig,
     pub database: stores::DatabaseConfig,
     pub redis: stores::RedisConfig,
     pub keys: KeysConfig,
@@ -87,6 +91,7 @@ impl Settings {
         let sections = [
             ("server", self.server.problems()),
             ("log", self.log.problems()),
+            ("tracing", self.tracing.problems()),
             ("database", self.database.problems()),
             ("redis", self.redis.problems()),
             ("keys", self.keys.problems()),
@@ -119,12 +124,14 @@ impl Settings {
             &mut self.auth.email.smtp_ca,
             &mut self.rbac.file,
             &mut self.outbound.ca,
+            &mut self.redis.ca,
             &mut self.branding.logo,
             &mut self.branding.stylesheet,
         ]
         .into_iter()
         .flatten();
-        for path in [&mut self.server.data_dir, &mut self.keys.dir].into_iter().chain(optional) {
+        let tls = self.server.tls.iter_mut().flat_map(|tls| [&mut tls.cert, &mut tls.key]);
+        for path in [&mut self.server.data_dir, &mut self.keys.dir].into_iter().chain(optional).chain(tls) {
             *path = base.join(&*path);
         }
     }

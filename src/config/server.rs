@@ -22,6 +22,31 @@ pub struct ServerConfig {
     pub data_dir: PathBuf,
     pub trusted_proxies: Vec<Network>,
     pub cors_origins: Vec<String>,
+    pub tls: Option<TlsConfig>,
+    pub addresses: AddressLists,
+    pub admin_addresses: AddressLists,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct TlsConfig {
+    pub cert: PathBuf,
+    pub key: PathBuf,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct AddressLists {
+    allow: Vec<Network>,
+    deny: Vec<Network>,
+}
+
+impl AddressLists {
+    /// A denial wins. With no allow list, everyone else is let in.
+    pub fn admit(&self, address: IpAddr) -> bool {
+        let is_on = |list: &[Network]| list.iter().any(|network| network.contains(address));
+        !is_on(&self.deny) && (self.allow.is_empty() || is_on(&self.allow))
+    }
 }
 
 impl Default for ServerConfig {
@@ -33,13 +58,17 @@ impl Default for ServerConfig {
             data_dir: "data".into(),
             trusted_proxies: Vec::new(),
             cors_origins: Vec::new(),
+            tls: None,
+            addresses: AddressLists::default(),
+            admin_addresses: AddressLists::default(),
         }
     }
 }
 
 impl ServerConfig {
     pub fn issuer(&self) -> Issuer {
-        self.issuer.clone().unwrap_or_else(|| Issuer(format!("http://localhost:{}", self.listen.port())))
+        let scheme = if self.tls.is_some() { "https" } else { "http" };
+        self.issuer.clone().unwrap_or_else(|| Issuer(format!("{scheme}://localhost:{}", self.listen.port())))
     }
 
     pub(super) fn problems(&self) -> Vec<Problem> {

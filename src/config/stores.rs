@@ -40,11 +40,12 @@ impl DatabaseConfig {
 pub struct RedisConfig {
     pub url: Option<Secret>,
     pub prefix: String,
+    pub ca: Option<PathBuf>,
 }
 
 impl Default for RedisConfig {
     fn default() -> Self {
-        Self { url: None, prefix: "doorward".to_owned() }
+        Self { url: None, prefix: "doorward".to_owned(), ca: None }
     }
 }
 

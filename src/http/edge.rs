@@ -4,16 +4,17 @@ use std::any::Any;
 use std::net::SocketAddr;
 use std::time::Instant;
 
-use axum::extract::{ConnectInfo, Request, State};
+use axum::extract::{ConnectInfo, MatchedPath, Request, State};
 use axum::http::header::{
-    ACCEPT_LANGUAGE, AUTHORIZATION, CACHE_CONTROL, REFERRER_POLICY, USER_AGENT, X_CONTENT_TYPE_OPTIONS,
+    ACCEPT_LANGUAGE, AUTHORIZATION, CACHE_CONTROL, REFERRER_POLICY, STRICT_TRANSPORT_SECURITY, USER_AGENT,
+    X_CONTENT_TYPE_OPTIONS,
 };
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use tower_http::catch_panic::CatchPanicLayer;
 
-use super::client_ip;
+use super::{address_lists, client_ip};
 use crate::app::App;
 use crate::audit::{Actor, Origin};
 use crate::i18n::Locale;
@@ -50,12 +51,19 @@ pub async fn handle(
     // The query is left out, because codes and tokens travel in it.
     let (method, path) = (request.method().clone(), text::clip(request.uri().path(), 200));
 
-    let mut response = next.run(request).await;
+    let mut response = match address_lists::refusal(&app, ip, &path) {
+        Some(refusal) => refusal,
+        None => next.run(request).await,
+    };
     let headers = response.headers_mut();
     headers.extend(HeaderValue::from_str(&id).map(|id| (REQUEST_ID, id)));
     headers.entry(CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
     headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     headers.insert(REFERRER_POLICY, HeaderValue::from_static("same-origin"));
+    if app.urls.is_public_https() {
+        // On localhost this would break every other program there.
+        headers.insert(STRICT_TRANSPORT_SECURITY, HeaderValue::from_static("max-age=31536000"));
+    }
 
     let (status, ms) =
         (response.status().as_u16(), u64::try_from(started.elapsed().as_millis()).unwrap_or(u64::MAX));
@@ -69,6 +77,29 @@ pub async fn handle(
         500.. => log!(error),
         ..400 if is_routine(&path) => log!(debug),
         _ => log!(info),
+    }
+    response
+}
+
+/// Times and traces a request under its route's pattern, of which there are only so many.
+pub async fn observe(State(app): State<App>, request: Request, next: Next) -> Response {
+    if app.settings.metrics.listen.is_none() && app.traces.is_none() {
+        return next.run(request).await;
+    }
+    let (started, matched) = (Instant::now(), request.extensions().get::<MatchedPath>().cloned());
+    let (route, id) = (
+        matched.as_ref().map_or("other", MatchedPath::as_str),
+        request.extensions().get::<RequestId>().cloned(),
+    );
+    let parent = request.headers().get("traceparent").and_then(|value| value.to_str().ok());
+    let span = app.traces.as_ref().map(|traces| traces.begin(request.method().as_str(), route, parent));
+    let response = next.run(request).await;
+    app.metrics
+        .requests
+        .with_label_values(&[route, response.status().as_str()])
+        .observe(started.elapsed().as_secs_f64());
+    if let Some((span, id)) = span.zip(id) {
+        span.end(response.status().as_u16(), &id.0);
     }
     response
 }

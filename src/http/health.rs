@@ -1,4 +1,4 @@
-//! `/health` says that the process runs, and `/ready` that its stores answer.
+//! `/health` says that the process runs, `/ready` that its stores answer, and `/metrics` how it is doing.
 
 use std::time::Duration;
 
@@ -10,9 +10,18 @@ use serde_json::{Value, json};
 
 use crate::app::App;
 use crate::kernel::Fault;
+use crate::workflows::health;
 
 pub fn routes() -> Router<App> {
     Router::new().route("/health", get(async || Json(json!({"status": "ok"})))).route("/ready", get(ready))
+}
+
+pub fn metrics() -> Router<App> {
+    let scrape = async |State(app): State<App>| match health::metrics(&app).await {
+        Ok(text) => (StatusCode::OK, text),
+        Err(fault) => (StatusCode::INTERNAL_SERVER_ERROR, fault.to_string()),
+    };
+    Router::new().route("/metrics", get(scrape))
 }
 
 async fn ready(State(app): State<App>) -> (StatusCode, Json<Value>) {

@@ -3,6 +3,7 @@
 //! `oauth`, `signin`, `account`, `admin` and `api` never import each other; what they share is beside them in this folder.
 
 mod account;
+mod address_lists;
 mod admin;
 mod api;
 mod assets;
@@ -11,28 +12,37 @@ mod client_ip;
 mod edge;
 mod failure;
 mod health;
+mod listen;
 mod oauth;
 mod signin;
+mod tls;
 mod web;
-
-use std::net::SocketAddr;
 
 use axum::Router;
 use axum::middleware::from_fn_with_state;
-use axum::serve::ListenerExt;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
 use self::failure::Failure;
 use crate::app::App;
+use crate::kernel::Fault;
 
 /// Serves until `stop`, and then until the requests in flight have finished.
-pub async fn serve(app: App, listener: TcpListener, stop: CancellationToken) {
-    let service = router(&app).into_make_service_with_connect_info::<SocketAddr>();
-    let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
-    if let Err(error) = axum::serve(listener, service).with_graceful_shutdown(stop.cancelled_owned()).await {
-        tracing::error!(%error, "the listener failed");
-    }
+pub fn serve(
+    app: &App,
+    listener: TcpListener,
+    stop: CancellationToken,
+) -> Result<impl Future<Output = ()> + use<>, Fault> {
+    let tls = app.settings.server.tls.as_ref().map(tls::acceptor).transpose()?;
+    Ok(listen::run(listener, tls, router(app), stop))
+}
+
+pub fn serve_metrics(
+    app: &App,
+    listener: TcpListener,
+    stop: CancellationToken,
+) -> impl Future<Output = ()> + use<> {
+    listen::run(listener, None, health::metrics().with_state(app.clone()), stop)
 }
 
 fn router(app: &App) -> Router {
@@ -49,7 +59,8 @@ fn router(app: &App) -> Router {
         .merge(oauth::endpoints())
         .merge(api::endpoints(app))
         .merge(assets::routes(&app.branding))
-        .merge(health::routes());
+        .merge(health::routes())
+        .layer(from_fn_with_state(app.clone(), edge::observe));
     let mounted = match app.urls.prefix() {
         "" => all,
         prefix => Router::new()

@@ -9,9 +9,12 @@ use tokio_util::sync::CancellationToken;
 
 use crate::app::App;
 use crate::kernel::Fault;
+use crate::store::lease;
 use crate::workflows::{upkeep, upstream};
 
 const MINUTE: Duration = Duration::from_secs(60);
+/// The longest run, and how soon another replica takes over from one that died during a run.
+const LEASE: Duration = Duration::from_secs(30);
 
 #[derive(Clone, Copy, strum::Display, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -43,7 +46,9 @@ impl Job {
             loop {
                 app.clock.sleep_until(due).await;
                 due = app.now() + self.interval(&app);
-                if let Err(fault) = self.run(&app).await {
+                if let Err(fault) =
+                    lease::exclusively(&app.db, &self.to_string(), LEASE, self.run(&app)).await
+                {
                     tracing::error!(job = %self, %fault, "a job failed");
                 }
             }

@@ -8,6 +8,8 @@ use tokio_util::sync::CancellationToken;
 use crate::app::App;
 use crate::kernel::Fault;
 use crate::mail::Mail;
+use crate::oauth::backchannel;
+use crate::oauth::backchannel::LogoutNotice;
 use crate::queue::{Job, Task};
 use crate::workflows::account::mail_requests::{self, MailRequest};
 
@@ -61,6 +63,7 @@ async fn work(app: App, job: Job) {
 async fn dispatch(app: &App, job: &Job) -> Result<(), Fault> {
     match job.kind.as_str() {
         Mail::KIND => app.mailer.deliver(&app.db, job).await,
+        LogoutNotice::KIND => backchannel::deliver(app, job).await,
         MailRequest::KIND => mail_requests::fulfil(app, job).await,
         other => Err(Fault::internal(format!("this release knows no job of the kind {other}"))),
     }

@@ -17,6 +17,7 @@ use crate::store::MasterKey;
 pub enum TokenKind {
     Access,
     Id,
+    Logout,
 }
 
 impl TokenKind {
@@ -24,6 +25,7 @@ impl TokenKind {
         match self {
             Self::Access => "at+jwt",
             Self::Id => "JWT",
+            Self::Logout => "logout+jwt",
         }
     }
 }

@@ -49,6 +49,11 @@ impl Mailer {
         self.queue.push(tx, &self.write(to, locale, letter)?).await
     }
 
+    /// Connects and signs in to the mail server, but sends nothing.
+    pub async fn probe(&self) -> Result<(), SendError> {
+        self.transport.probe().await
+    }
+
     /// Sends a test mail at once, past the queue.
     pub async fn test(&self, to: &Email) -> Result<(), SendError> {
         let mail = self.write(to, Locale::default(), Letter::Test).map_err(SendError::passing)?;
@@ -69,6 +74,11 @@ impl Mailer {
         if let Some(error) = &error {
             tracing::warn!(kind = mail.kind, attempt = job.attempt, %status, %error, "a mail was not sent");
         }
+        tx.tally(match status {
+            Status::Sent => "mail.sent",
+            Status::Retrying => "mail.retrying",
+            Status::Failed => "mail.failed",
+        });
         log::record(&tx, job, &mail, status, error.as_ref()).await?;
         tx.commit().await
     }

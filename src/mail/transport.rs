@@ -63,14 +63,30 @@ impl Transport {
             Self::Outbox(folder) => write(folder, &message.formatted()).await.map_err(|error| {
                 SendError::passing(format!("cannot write to {}: {error}", folder.display()))
             }),
-            Self::Smtp(smtp) => match tokio::time::timeout(*smtp.1.timeout, smtp.0.send(message)).await {
-                Ok(result) => result.map(drop).map_err(|error| self.explain(&error, smtp.1.tls())),
-                Err(_) => Err(SendError::passing(format!(
-                    "{self} did not answer within {}. Check for a firewall; if the port expects TLS from the start, \
-                     set auth.email.smtp_tls = \"implicit\"",
-                    smtp.1.timeout
-                ))),
-            },
+            Self::Smtp(smtp) => self.patiently(&smtp.1, smtp.0.send(message)).await,
+        }
+    }
+
+    pub async fn probe(&self) -> Result<(), SendError> {
+        match self {
+            Self::Outbox(folder) => private_dir(folder)
+                .map_err(|error| SendError::passing(format!("cannot write to {self}: {error}"))),
+            Self::Smtp(smtp) => self.patiently(&smtp.1, smtp.0.test_connection()).await,
+        }
+    }
+
+    async fn patiently<T>(
+        &self,
+        config: &EmailConfig,
+        exchange: impl Future<Output = Result<T, lettre::transport::smtp::Error>>,
+    ) -> Result<(), SendError> {
+        match tokio::time::timeout(*config.timeout, exchange).await {
+            Ok(result) => result.map(drop).map_err(|error| self.explain(&error, config.tls())),
+            Err(_) => Err(SendError::passing(format!(
+                "{self} did not answer within {}. Check for a firewall; if the port expects TLS from the start, \
+                 set auth.email.smtp_tls = \"implicit\"",
+                config.timeout
+            ))),
         }
     }
 

@@ -96,6 +96,7 @@ impl<'a> Issuer<'a> {
     }
 
     fn answer(&self, claims: AccessClaims) -> Result<Tokens, Fault> {
+        self.app.metrics.tokens.inc();
         Ok(Tokens {
             access_token: claims.sign(self)?,
             token_type: "Bearer",

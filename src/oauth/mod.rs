@@ -2,6 +2,7 @@
 
 pub mod access_token;
 pub mod authorize;
+pub mod backchannel;
 mod claims;
 mod client_auth;
 pub mod device;

@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use doorward_entity::job::{ActiveModel, Column, Entity, Model};
 use sea_orm::sea_query::{LockBehavior, LockType};
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect, Set};
+use sea_orm::{
+    ColumnTrait, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, Set,
+};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tokio::sync::Notify;
@@ -90,6 +92,14 @@ impl Queue {
 
     pub fn task<T: Task>(&self, job: &Job) -> Result<T, Fault> {
         Ok(serde_json::from_slice(&self.master.open(&job.id.to_string(), &job.payload)?)?)
+    }
+
+    pub async fn depth(&self) -> Result<[(&'static str, u64); 2], Fault> {
+        let count = async |filter| Entity::find().filter(filter).count(&self.db).await;
+        Ok([
+            ("waiting", count(Column::RunAt.is_not_null()).await?),
+            ("given_up", count(Column::RunAt.is_null()).await?),
+        ])
     }
 
     pub async fn sweep(&self) -> Result<u64, Fault> {

@@ -104,6 +104,9 @@ pub async fn remove(tx: &Tx, user: UserId, role: &Role, origin: &Origin) -> Resu
 }
 
 async fn record(tx: &Tx, action: Action, user: UserId, role: &Role, origin: &Origin) -> Result<(), Fault> {
+    if role.is_admin() {
+        tx.tally("admin.change");
+    }
     let (with, without) = (json!({"role": role.code}), json!({"role": null}));
     let (before, after) = if action == Action::RoleAssign { (&without, &with) } else { (&with, &without) };
     Event::new(action, user)

@@ -130,6 +130,22 @@ pub async fn revoke_for_client(tx: &Tx, user: UserId, client: &ClientId) -> Resu
     Ok(())
 }
 
+/// Each client that a user is signed in to, with each session that it was in.
+pub async fn logins_of(conn: &impl Conn, user: UserId) -> Result<Vec<(ClientId, SessionId)>, Fault> {
+    let theirs = Entity::find().filter(Column::UserId.eq(user.0)).filter(Column::ClientId.is_not_null());
+    let pairs = theirs
+        .select_only()
+        .columns([Column::ClientId, Column::SessionId])
+        .distinct()
+        .into_tuple::<(String, uuid::Uuid)>();
+    pairs
+        .all(conn)
+        .await?
+        .into_iter()
+        .map(|(client, session)| Ok((parsed(&client)?, SessionId(session))))
+        .collect()
+}
+
 /// How many live grants each client has.
 pub async fn count_by_client(conn: &impl Conn) -> Result<HashMap<String, u64>, Fault> {
     let live = Entity::find()

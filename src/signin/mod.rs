@@ -70,6 +70,7 @@ pub async fn record_failure(
     reason: &str,
     origin: &Origin,
 ) -> Result<(), Fault> {
+    app.metrics.failed_logins.inc();
     let event = user.map_or(Event::general(Action::LoginFailed), |id| Event::new(Action::LoginFailed, id));
     let details = serde_json::json!({"method": method.map(|method| method.to_string()), "reason": reason});
     app.throttle.audit_failure(&app.db, event.metadata(details), origin).await

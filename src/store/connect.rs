@@ -1,6 +1,8 @@
 //! Opens SQLite or PostgreSQL.
 
+use std::fs::File;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use sea_orm::DatabaseConnection;
@@ -11,18 +13,23 @@ use sqlx::{ConnectOptions, Connection};
 use super::Db;
 use crate::config::Settings;
 use crate::kernel::{Clock, Fault};
+use crate::metrics::Metrics;
 
 /// How long a request waits for a connection, or for SQLite's write lock, before it is answered with 503.
 const PATIENCE: Duration = Duration::from_secs(10);
 
+pub(super) const DATABASE_FILE: &str = "doorward.db";
+/// Each process that has the SQLite database open holds a shared lock on this.
+pub(super) const IN_USE_FILE: &str = "doorward.in-use";
+
 impl Db {
     pub async fn connect(settings: &Settings, clock: Clock) -> Result<Self, Fault> {
         let connections = settings.database.max_connections;
-        let (reader, writer) = if let Some(url) = &settings.database.url {
+        let (reader, writer, in_use) = if let Some(url) = &settings.database.url {
             let pool = postgres(url.expose(), connections).await.map_err(|error| {
                 Fault::unavailable(format!("cannot connect to PostgreSQL (database.url): {error}"))
             })?;
-            (pool.clone(), pool)
+            (pool.clone(), pool, None)
         } else {
             let folder = &settings.server.data_dir;
             sqlite(folder, connections).await.map_err(|error| {
@@ -32,7 +39,7 @@ impl Db {
                 ))
             })?
         };
-        Ok(Self { reader, writer, clock })
+        Ok(Self { reader, writer, clock, metrics: Arc::new(Metrics::new()?), _in_use: in_use })
     }
 }
 
@@ -51,10 +58,12 @@ async fn postgres(url: &str, connections: u32) -> Result<DatabaseConnection, sql
 async fn sqlite(
     folder: &Path,
     readers: u32,
-) -> Result<(DatabaseConnection, DatabaseConnection), sqlx::Error> {
+) -> Result<(DatabaseConnection, DatabaseConnection, Option<Arc<File>>), sqlx::Error> {
     private_dir(folder)?;
+    let in_use = File::create(folder.join(IN_USE_FILE))?;
+    in_use.try_lock_shared().map_err(|_| std::io::Error::other("a restore is under way"))?;
     let options = SqliteConnectOptions::new()
-        .filename(folder.join("doorward.db"))
+        .filename(folder.join(DATABASE_FILE))
         .synchronous(SqliteSynchronous::Full)
         .busy_timeout(PATIENCE)
         .disable_statement_logging();
@@ -63,7 +72,7 @@ async fn sqlite(
     };
 
     // Turning WAL on ignores the busy timeout, so processes that open a new database together take turns.
-    let turn = std::fs::File::create(folder.join("doorward.lock"))?;
+    let turn = File::create(folder.join("doorward.lock"))?;
     let turn = tokio::task::spawn_blocking(move || turn.lock().map(|()| turn))
         .await
         .map_err(std::io::Error::from)??;
@@ -73,7 +82,7 @@ async fn sqlite(
     drop(turn);
 
     let reader = pool(readers).connect_lazy_with(options.pragma("query_only", "ON"));
-    Ok((reader.into(), writer.into()))
+    Ok((reader.into(), writer.into(), Some(Arc::new(in_use))))
 }
 
 /// Makes a folder, if it is missing, that only its owner can enter.

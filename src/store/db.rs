@@ -1,6 +1,7 @@
 //! The database handle and its transactions. Reads take any [`Conn`]; writes take a [`Tx`].
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::Duration;
 
 use async_trait::async_trait;
 use doorward_migration::{Migrator, MigratorTrait};
@@ -11,6 +12,9 @@ use sea_orm::{
 use tokio::sync::Notify;
 
 use crate::kernel::{Clock, Fault, Timestamp};
+use crate::metrics::Metrics;
+
+const PATIENCE: Duration = Duration::from_secs(5);
 
 /// Something to read through, which also knows the time.
 pub trait Conn: ConnectionTrait {
@@ -23,6 +27,8 @@ pub struct Db {
     pub(super) reader: DatabaseConnection,
     pub(super) writer: DatabaseConnection,
     pub(super) clock: Clock,
+    pub metrics: Arc<Metrics>,
+    pub(super) _in_use: Option<Arc<std::fs::File>>,
 }
 
 /// A write transaction, rolled back unless committed.
@@ -32,6 +38,8 @@ pub struct Tx {
     inner: DatabaseTransaction,
     clock: Clock,
     waiter: OnceLock<Arc<Notify>>,
+    metrics: Arc<Metrics>,
+    events: Mutex<Vec<&'static str>>,
 }
 
 /// Work that only one process at a time may do.
@@ -41,6 +49,7 @@ pub enum Lock {
     Keys = 2,
     Roles = 3,
     Clients = 4,
+    Leases = 5,
 }
 
 impl Db {
@@ -50,7 +59,9 @@ impl Db {
         let options =
             TransactionOptions { sqlite_transaction_mode: immediate, ..TransactionOptions::default() };
         Ok(Tx {
-            inner: self.writer.begin_with_options(options).await?,
+            inner: promptly(self.get_database_backend(), self.writer.begin_with_options(options)).await?,
+            metrics: Arc::clone(&self.metrics),
+            events: Mutex::default(),
             clock: self.clock.clone(),
             waiter: OnceLock::new(),
         })
@@ -62,8 +73,14 @@ impl Db {
         // SQLite has one writer anyway.
         if tx.get_database_backend() == DbBackend::Postgres {
             const NAMESPACE: i32 = i32::from_be_bytes(*b"door");
-            tx.execute_unprepared(&format!("SELECT pg_advisory_xact_lock({NAMESPACE}, {})", lock as i32))
-                .await?;
+            let wait = format!("SELECT pg_advisory_xact_lock({NAMESPACE}, {})", lock as i32);
+            match lock {
+                // Another replica's migration may take long.
+                Lock::Schema => tx.inner.execute_unprepared(&wait).await?,
+                Lock::Keys | Lock::Roles | Lock::Clients | Lock::Leases => {
+                    tx.execute_unprepared(&wait).await?
+                }
+            };
         }
         Ok(tx)
     }
@@ -98,17 +115,34 @@ impl Db {
 
 impl Tx {
     pub async fn commit(self) -> Result<(), Fault> {
-        self.inner.commit().await?;
+        promptly(self.get_database_backend(), self.inner.commit()).await?;
+        for event in self.events.into_inner().unwrap_or_else(PoisonError::into_inner) {
+            self.metrics.count(event);
+        }
         if let Some(waiter) = self.waiter.get() {
             waiter.notify_one();
         }
         Ok(())
     }
 
+    /// Counts an event in the metrics, if this commits.
+    pub fn tally(&self, event: &'static str) {
+        self.events.lock().unwrap_or_else(PoisonError::into_inner).push(event);
+    }
+
     /// Wakes the one who waits for what this transaction writes, once that can be seen.
     pub fn notify_on_commit(&self, waiter: &Arc<Notify>) {
         self.waiter.get_or_init(|| Arc::clone(waiter));
     }
+}
+
+/// A server that is frozen, or cut off, never fails by itself. SQLite has its own time-outs.
+async fn promptly<T>(backend: DbBackend, answer: impl Future<Output = Result<T, DbErr>>) -> Result<T, DbErr> {
+    if backend == DbBackend::Sqlite {
+        return answer.await;
+    }
+    let silence = |_| DbErr::Conn(RuntimeErr::Internal(format!("no answer within {} s", PATIENCE.as_secs())));
+    tokio::time::timeout(PATIENCE, answer).await.map_err(silence)?
 }
 
 macro_rules! connection {
@@ -126,19 +160,19 @@ macro_rules! connection {
             }
 
             async fn execute_raw(&self, statement: Statement) -> Result<ExecResult, DbErr> {
-                self.$field.execute_raw(statement).await
+                promptly(self.get_database_backend(), self.$field.execute_raw(statement)).await
             }
 
             async fn execute_unprepared(&self, sql: &str) -> Result<ExecResult, DbErr> {
-                self.$field.execute_unprepared(sql).await
+                promptly(self.get_database_backend(), self.$field.execute_unprepared(sql)).await
             }
 
             async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
-                self.$field.query_one_raw(statement).await
+                promptly(self.get_database_backend(), self.$field.query_one_raw(statement)).await
             }
 
             async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
-                self.$field.query_all_raw(statement).await
+                promptly(self.get_database_backend(), self.$field.query_all_raw(statement)).await
             }
         }
     };

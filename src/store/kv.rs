@@ -54,7 +54,7 @@ impl Kv {
     /// Redis is not contacted until it is first needed.
     pub fn open(settings: &Settings, db: &Db) -> Result<Self, Fault> {
         let backend: Arc<dyn Backend> = match &settings.redis.url {
-            Some(url) => Arc::new(Redis::open(url, &settings.redis.prefix)?),
+            Some(url) => Arc::new(Redis::open(url, &settings.redis.prefix, settings.redis.ca.as_deref())?),
             None => Arc::new(Embedded::new(db.clone())),
         };
         Ok(Self { backend, db: db.clone() })

@@ -1,11 +1,13 @@
 //! The two stores: the database for what must last, and [`Kv`] for what expires by itself.
 //! Secrets that must be read back from either are sealed with the [`MasterKey`].
 
+pub mod backup;
 mod connect;
 mod db;
 mod embedded;
 mod key_file;
 mod kv;
+pub mod lease;
 mod listing;
 mod master_key;
 pub mod meta;

@@ -1,5 +1,6 @@
 //! The back end that replicas share.
 
+use std::path::Path;
 use std::sync::LazyLock;
 use std::time::Duration;
 
@@ -41,12 +42,23 @@ pub struct Redis {
 }
 
 impl Redis {
-    pub fn open(url: &Secret, prefix: &str) -> Result<Self, Fault> {
+    pub fn open(url: &Secret, prefix: &str, ca: Option<&Path>) -> Result<Self, Fault> {
         let config = ConnectionManagerConfig::new()
             .set_connection_timeout(Some(TIMEOUT))
             .set_response_timeout(Some(TIMEOUT))
             .set_number_of_retries(0);
-        let connection = ConnectionManager::new_lazy_with_config(redis::Client::open(url.expose())?, config)?;
+        let client = match ca {
+            Some(file) => {
+                let pem = std::fs::read(file)
+                    .map_err(|error| Fault::internal(format!("redis.ca: {}: {error}", file.display())))?;
+                redis::Client::build_with_tls(
+                    url.expose(),
+                    redis::TlsCertificates { client_tls: None, root_cert: Some(pem) },
+                )?
+            }
+            None => redis::Client::open(url.expose())?,
+        };
+        let connection = ConnectionManager::new_lazy_with_config(client, config)?;
         Ok(Self { connection, prefix: prefix.to_owned() })
     }
 

@@ -14,6 +14,9 @@ pub async fn roles_with(tx: &Tx, names: &[String]) -> Result<Vec<Role>, RbacErro
 }
 
 pub async fn enrol(tx: &Tx, user: &User, roles: &[Role], origin: &Origin) -> Result<(), Error> {
+    if user.self_made {
+        tx.tally(crate::metrics::SIGN_UP);
+    }
     users::insert(tx, user).await?;
     Event::new(Action::UserCreate, user.id).changes(&Value::Null, &user.audited()).record(tx, origin).await?;
     for role in roles {

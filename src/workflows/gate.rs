@@ -101,6 +101,7 @@ pub async fn admit(app: &App, proof: Proof, door: &Door<'_>) -> Result<Outcome, 
     Event::new(Action::Login, user.id).metadata(details).record(&tx, &origin).await?;
     tx.commit().await?;
     cookies::remember(&app.kv, &app.db, &session).await?;
+    app.metrics.logins.inc();
     Ok(Outcome::Admitted { signed_in: Box::new(SignedIn { user, session }), cookie })
 }
 
@@ -153,7 +154,7 @@ async fn open_session(
     };
     if let Some(earlier) = door.session {
         if earlier.user_id != proof.user_id {
-            logout::end_session(tx, earlier.id, earlier.user_id, door.origin).await?;
+            logout::end_session(app, tx, earlier.id, earlier.user_id, door.origin).await?;
         } else if sessions::lock(tx, earlier.id).await?.is_some() {
             let renewed = Session { id: earlier.id, created_at: earlier.created_at, ..fresh };
             return sessions::save(tx, &renewed).await.map(|()| renewed);
@@ -181,7 +182,7 @@ async fn end_surplus_sessions(app: &App, tx: &Tx, newest: &Session, origin: &Ori
     let others =
         sessions::of_user(tx, newest.user_id).await?.into_iter().filter(|session| session.id != newest.id);
     for surplus in others.skip(most - 1).collect::<Vec<_>>() {
-        logout::end_session(tx, surplus.id, surplus.user_id, origin).await?;
+        logout::end_session(app, tx, surplus.id, surplus.user_id, origin).await?;
     }
     Ok(())
 }

@@ -9,6 +9,7 @@ use crate::accounts::users;
 use crate::app::App;
 use crate::audit::{Action, Event, Origin};
 use crate::kernel::{Fault, SessionId, UserId};
+use crate::oauth::backchannel;
 use crate::oauth::logout::LogoutRequest;
 use crate::sessions;
 use crate::store::Tx;
@@ -69,20 +70,35 @@ async fn carry_out(app: &App, request: LogoutRequest, browser: Browser<'_>) -> R
     }
     for (session, user) in doomed {
         let tx = app.db.begin().await?;
-        end_session(&tx, session, user, &browser.origin.as_user(user)).await?;
+        end_session(app, &tx, session, user, &browser.origin.as_user(user)).await?;
         tx.commit().await?;
     }
     Ok(Next::SignedOut(request))
 }
 
 pub(super) async fn end_session(
+    app: &App,
     tx: &Tx,
     session: SessionId,
     user: UserId,
     origin: &Origin,
 ) -> Result<(), Fault> {
-    if sessions::end(tx, session).await? {
+    if end(app, tx, session, user).await? {
         Event::new(Action::Logout, user).metadata(json!({"session_id": session})).record(tx, origin).await?;
     }
     Ok(())
+}
+
+/// Ends a session and tells its applications. Says whether there was anything to end.
+pub(super) async fn end(app: &App, tx: &Tx, session: SessionId, user: UserId) -> Result<bool, Fault> {
+    if sessions::lock(tx, session).await?.is_some() || sessions::has_remains(tx, session).await? {
+        backchannel::announce(app, tx, user, |id| id == session).await?;
+    }
+    sessions::end(tx, session).await
+}
+
+/// As [`end`], for all of a user's sessions but the one to `keep`, and their offline grants too.
+pub(super) async fn end_all(app: &App, tx: &Tx, user: UserId, keep: Option<SessionId>) -> Result<(), Fault> {
+    backchannel::announce(app, tx, user, |id| Some(id) != keep).await?;
+    sessions::end_all(tx, user, keep).await
 }

@@ -8,6 +8,7 @@ pub mod device;
 mod enrolment;
 pub mod flow;
 pub mod gate;
+pub mod health;
 pub mod logout;
 pub mod setup;
 pub mod signed_in;

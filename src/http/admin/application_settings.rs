@@ -156,6 +156,12 @@ pub const SETTINGS: &[Section] = &[
                 "Require PKCE",
                 "An application with no secret always needs it.",
             ),
+            setting(
+                "backchannel_logout_uri",
+                Kind::Text,
+                "Back-channel logout URI",
+                "Where it is told that someone has signed out.",
+            ),
             setting("token_endpoint_auth_method", METHODS, "How it sends its secret", ""),
             setting("id_token_signed_response_alg", ALGORITHMS, "ID token signature", ""),
             setting("access_token_signed_response_alg", ALGORITHMS, "Access token signature", ""),

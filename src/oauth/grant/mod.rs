@@ -19,7 +19,10 @@ use crate::store::Tx;
 ///
 /// The client's grant types decide that, not `offline_access`, which many clients never ask for.
 pub(super) async fn prolong(tx: &Tx, issuer: &Issuer<'_>, grant: &Grant) -> Result<Option<Secret>, Fault> {
-    let access_until = issuer.now + issuer.lifetimes.access;
+    // The grant is also how we know whom to tell of a logout, so for such a client it outlasts the session.
+    let listening =
+        issuer.client.settings.backchannel_logout_uri.as_ref().map(|_| *issuer.app.settings.auth.session.ttl);
+    let access_until = issuer.now + issuer.lifetimes.access.max(listening.unwrap_or_default());
     if !issuer.client.settings.allows(GrantType::RefreshToken) {
         return grants::extend(tx, grant, access_until).await.map(|()| None);
     }

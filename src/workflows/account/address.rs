@@ -27,6 +27,7 @@ pub enum Prover {
 ///
 /// A self-made account may be a stranger's, set up to wait for the address's owner. So it loses its credentials.
 pub(in crate::workflows) async fn prove(
+    app: &App,
     tx: &Tx,
     mut user: User,
     prover: Prover,
@@ -38,7 +39,7 @@ pub(in crate::workflows) async fn prove(
     let suspect = user.self_made && prover == Prover::Anyone;
     if suspect {
         user.set_password(None, tx.now());
-        super::shut_out(tx, &user, None).await?;
+        super::shut_out(app, tx, &user, None).await?;
         for identity in identities::of_user(tx, user.id).await? {
             linking::remove(tx, user.id, &identity, origin).await?;
         }

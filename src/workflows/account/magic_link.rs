@@ -55,7 +55,7 @@ pub async fn redeem(app: &App, token: &Digest, door: &Door<'_>) -> Result<Outcom
     let holder = users::lock_by_email(&tx, &email).await?;
     links::spend::<MagicLink>(&tx, token).await?;
     let user = match holder {
-        Some(user) => address::prove(&tx, user, address::Prover::Anyone, door.origin).await?,
+        Some(user) => address::prove(app, &tx, user, address::Prover::Anyone, door.origin).await?,
         None => {
             sign_up::open_account(
                 app,

@@ -34,8 +34,8 @@ pub(super) async fn notify(
 }
 
 /// Takes away all that the old credentials had opened: sessions, grants, pending links and the trust in browsers.
-pub(super) async fn shut_out(tx: &Tx, user: &User, keep: Option<SessionId>) -> Result<(), Fault> {
+pub(super) async fn shut_out(app: &App, tx: &Tx, user: &User, keep: Option<SessionId>) -> Result<(), Fault> {
     links::void_all(tx, user.id).await?;
     known_browsers::forget_all(tx, user.id).await?;
-    crate::sessions::end_all(tx, user.id, keep).await
+    super::logout::end_all(app, tx, user.id, keep).await
 }

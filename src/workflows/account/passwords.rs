@@ -83,7 +83,7 @@ pub(super) async fn store(
     let accepts_invitation = user.password.is_none() && user.last_login_at.is_none();
     user.set_password(Some(hash), tx.now());
     users::save(tx, &user).await?;
-    super::shut_out(tx, &user, keep).await?;
+    super::shut_out(app, tx, &user, keep).await?;
     if let Some(browser) = door.browser.as_ref().filter(|_| keep.is_some()) {
         known_browsers::remember(tx, user.id, browser).await?;
     }

@@ -55,6 +55,6 @@ pub async fn delete(app: &App, who: &SignedIn, origin: &Origin) -> Result<(), Er
     who.ensure_recent(app)?;
     let tx = app.db.begin_with(Lock::Roles).await?;
     let user = users::lock(&tx, who.user.id).await?.ok_or(AccountError::NotFound)?;
-    admin::users::erase(&tx, &user, origin).await?;
+    admin::users::erase(app, &tx, &user, origin).await?;
     Ok(tx.commit().await?)
 }

@@ -96,7 +96,7 @@ pub async fn complete(
         users::lock(&tx, link.user).await?.filter(|user| link.fits(user)).ok_or(AccountError::LinkInvalid)?;
     links::spend::<Reset>(&tx, token).await?;
     if link.email.is_some() {
-        user = address::prove(&tx, user, Prover::Anyone, door.origin).await?;
+        user = address::prove(app, &tx, user, Prover::Anyone, door.origin).await?;
     }
     let user = passwords::store(app, &tx, user, hash, None, door).await?;
     Event::new(Action::PasswordReset, user.id).record(&tx, &door.origin.as_user(user.id)).await?;

@@ -19,6 +19,6 @@ pub async fn end(app: &App, who: &SignedIn, id: SessionId, origin: &Origin) -> R
         .filter(|session| session.user_id == who.user.id)
         .ok_or(AccountError::NoSuchSession)?;
     let tx = app.db.begin().await?;
-    logout::end_session(&tx, id, who.user.id, origin).await?;
+    logout::end_session(app, &tx, id, who.user.id, origin).await?;
     Ok(tx.commit().await?)
 }

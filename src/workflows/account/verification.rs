@@ -132,7 +132,7 @@ pub async fn confirm(
     let user = users::lock(&tx, owner).await?.filter(User::is_active).ok_or(AccountError::LinkInvalid)?;
     let user = match links::spend(&tx, token).await? {
         Verification::Current { email, .. } if user.has_email(&email) => {
-            address::prove(&tx, user, prover, door.origin).await?
+            address::prove(app, &tx, user, prover, door.origin).await?
         }
         Verification::Change { session, .. } if sessions::find(&tx, session).await?.is_none() => {
             return Err(AccountError::LinkInvalid.into());

@@ -44,7 +44,7 @@ pub async fn set_password(
     user.set_password(Some(hash), tx.now());
     user.must_change_password = true;
     users::save(&tx, &user).await?;
-    account::shut_out(&tx, &user, None).await?;
+    account::shut_out(app, &tx, &user, None).await?;
     account::notify(app, &tx, &user, Locale::default(), Letter::PasswordChanged).await?;
     Event::new(Action::PasswordSet, user.id).record(&tx, &permit.origin).await?;
     tx.commit().await?;

@@ -10,7 +10,7 @@ use crate::kernel::{Fault, Paged, Paging, SessionId, UserId};
 use crate::rbac::{Permit, can};
 use crate::sessions::{self, Session};
 use crate::store::Lock;
-use crate::workflows::Error;
+use crate::workflows::{Error, logout};
 
 pub async fn list(
     app: &App,
@@ -25,7 +25,7 @@ pub async fn end(app: &App, permit: &Permit<can::EndSessions>, id: SessionId) ->
     let tx = app.db.begin().await?;
     let session = sessions::find(&tx, id).await?.ok_or(AccountError::NoSuchSession)?;
     permit.may_manage(&tx, session.user_id).await?;
-    sessions::end(&tx, id).await?;
+    logout::end(app, &tx, id, session.user_id).await?;
     Event::new(Action::SessionEnd, session.user_id)
         .metadata(json!({"session_id": id}))
         .record(&tx, &permit.origin)
@@ -37,7 +37,7 @@ pub async fn end(app: &App, permit: &Permit<can::EndSessions>, id: SessionId) ->
 pub async fn end_all(app: &App, permit: &Permit<can::EndSessions>, name: &str) -> Result<(), Error> {
     let tx = app.db.begin_with(Lock::Roles).await?;
     let user = lock_managed(&tx, permit, name).await?;
-    sessions::end_all(&tx, user.id, None).await?;
+    logout::end_all(app, &tx, user.id, None).await?;
     Event::new(Action::SessionEnd, user.id)
         .metadata(json!({"all": true}))
         .record(&tx, &permit.origin)

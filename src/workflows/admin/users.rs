@@ -126,14 +126,19 @@ pub async fn delete(app: &App, permit: &Permit<can::DeleteUsers>, name: &str) ->
 pub async fn purge(app: &App, permit: &Permit<can::DeleteUsers>, name: &str) -> Result<(), Error> {
     let tx = app.db.begin_with(Lock::Roles).await?;
     let user = lock_managed(&tx, permit, name).await?;
-    erase(&tx, &user, &permit.origin).await?;
+    erase(app, &tx, &user, &permit.origin).await?;
     Ok(tx.commit().await?)
 }
 
 /// Erases a locked account and all that hangs on it. The transaction must hold [`Lock::Roles`].
-pub(in crate::workflows) async fn erase(tx: &Tx, user: &User, origin: &Origin) -> Result<(), Error> {
+pub(in crate::workflows) async fn erase(
+    app: &App,
+    tx: &Tx,
+    user: &User,
+    origin: &Origin,
+) -> Result<(), Error> {
     assignments::ensure_not_last_super_admin(tx, user.id).await?;
-    account::shut_out(tx, user, None).await?;
+    account::shut_out(app, tx, user, None).await?;
     if let Some(email) = &user.email {
         mail::log::forget(tx, email).await?;
     }
@@ -154,7 +159,7 @@ async fn store(
     }
     if before.is_active() && !after.is_active() {
         assignments::ensure_not_last_super_admin(tx, before.id).await?;
-        account::shut_out(tx, before, None).await?;
+        account::shut_out(app, tx, before, None).await?;
         (after.credentials_version, after.assisted_reset_until) = (after.credentials_version + 1, None);
     }
     if before.email.as_ref().is_some_and(|old| !after.has_email(old)) {

@@ -31,12 +31,12 @@ pub async fn resolve(
 ) -> Result<Arrival, Error> {
     let tx = app.db.begin_with(Lock::Roles).await?;
     let user = match (identities::owner(&tx, &person.identity).await?, &person.email) {
-        (Some(id), _) => returning(&tx, id, person, door.origin).await?,
+        (Some(id), _) => returning(app, &tx, id, person, door.origin).await?,
         (None, Some(email)) if let Some(holder) = users::lock_by_email(&tx, email).await? => {
             if !may_link_unasked(&tx, provider, person, &holder).await? {
                 return Ok(Arrival::Claims(holder.id));
             }
-            let holder = address::prove(&tx, holder, Prover::Anyone, door.origin).await?;
+            let holder = address::prove(app, &tx, holder, Prover::Anyone, door.origin).await?;
             identities::link(
                 &tx,
                 holder.id,
@@ -56,11 +56,11 @@ pub async fn resolve(
     Ok(Arrival::User(Box::new(user)))
 }
 
-async fn returning(tx: &Tx, id: UserId, person: &Person, origin: &Origin) -> Result<User, Error> {
+async fn returning(app: &App, tx: &Tx, id: UserId, person: &Person, origin: &Origin) -> Result<User, Error> {
     let user = users::lock(tx, id).await?.ok_or(AccountError::NotFound)?;
     let now_proven =
         person.email_verified && person.email.as_ref().is_some_and(|email| user.has_email(email));
-    if now_proven { address::prove(tx, user, Prover::AccountHolder, origin).await } else { Ok(user) }
+    if now_proven { address::prove(app, tx, user, Prover::AccountHolder, origin).await } else { Ok(user) }
 }
 
 /// A self-made account whose address was never proven is not linked but taken over, as by a magic link.

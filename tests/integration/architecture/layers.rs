@@ -11,7 +11,7 @@ const ROWS: [&[&[&str]]; 9] = [
     &[&["app"]],
     &[&["accounts", "clients", "providers", "sessions"], &["rbac"]],
     &[&["keys", "mail", "throttle"], &["audit", "queue"]],
-    &[&["store", "outbound", "i18n", "urls", "branding"], &["config"]],
+    &[&["store", "outbound", "i18n", "urls", "branding", "traces"], &["config", "metrics"]],
     &[&["kernel"]],
 ];
 

@@ -24,7 +24,7 @@ pub fn doorward(folder: &Path) -> Command {
 
 pub struct Output {
     success: bool,
-    stdout: String,
+    pub stdout: String,
     stderr: String,
 }
 

@@ -6,6 +6,7 @@ mod browser;
 mod command;
 mod http;
 mod mail;
+mod receiver;
 mod stand_in;
 mod stores;
 
@@ -20,8 +21,9 @@ pub use self::api::{ADMIN_KEY, Api};
 pub use self::application::{Application, SECRET, Tokens, VERIFIER};
 pub use self::browser::{Browser, Landing};
 pub use self::command::{Process, doorward};
-pub use self::http::{Answer, Send, claims, header};
+pub use self::http::{Answer, Send, claims, client, header};
 pub use self::mail::Mail;
+pub use self::receiver::Receiver;
 pub use self::stand_in::{StandIn, new_key};
 pub use self::stores::Stores;
 

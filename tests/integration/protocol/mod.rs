@@ -1,6 +1,7 @@
 //! OAuth 2 and OpenID Connect, as applications and services meet them.
 
 mod authorize;
+mod backchannel;
 mod bad_input;
 mod claims;
 mod client_auth;

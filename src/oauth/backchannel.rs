@@ -1,0 +1,89 @@
+//! Back-channel logout (OpenID Connect Back-Channel Logout 1.0): tells each client that a session of its has ended.
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::issue::BACKDATING;
+use crate::accounts::users;
+use crate::app::App;
+use crate::clients::registry;
+use crate::kernel::{ClientId, Fault, Period, SessionId, UserId};
+use crate::keys::TokenKind;
+use crate::queue::{Job, Task};
+use crate::sessions::grants;
+use crate::store::Tx;
+
+/// Its token is made at each attempt, since that lasts only two minutes.
+#[derive(Serialize, Deserialize)]
+pub struct LogoutNotice {
+    client: ClientId,
+    sub: String,
+    sid: SessionId,
+}
+
+impl Task for LogoutNotice {
+    const KIND: &str = "logout";
+}
+
+/// Queues the notices for those of a user's sessions that are `ending`. Their grants must still be there.
+pub async fn announce(
+    app: &App,
+    tx: &Tx,
+    user: UserId,
+    ending: impl Fn(SessionId) -> bool,
+) -> Result<(), Fault> {
+    for (client, sid) in grants::logins_of(tx, user).await?.into_iter().filter(|(_, sid)| ending(*sid)) {
+        let listens = registry::find(tx, &client)
+            .await?
+            .is_some_and(|client| client.settings.backchannel_logout_uri.is_some());
+        if listens && let Some(user) = users::find(tx, user).await? {
+            app.queue.push(tx, &LogoutNotice { client, sub: user.sub, sid }).await?;
+        }
+    }
+    Ok(())
+}
+
+pub async fn deliver(app: &App, job: &Job) -> Result<(), Fault> {
+    let notice: LogoutNotice = app.queue.task(job)?;
+    let worth_retrying = send(app, &notice).await?;
+    let tx = app.db.begin().await?;
+    if worth_retrying {
+        job.retry(&tx).await?;
+    } else {
+        job.finish(&tx).await?;
+    }
+    tx.commit().await
+}
+
+async fn send(app: &App, notice: &LogoutNotice) -> Result<bool, Fault> {
+    let Some(client) = registry::find(&app.db, &notice.client).await? else { return Ok(false) };
+    let Some(uri) = &client.settings.backchannel_logout_uri else { return Ok(false) };
+    let claims = json!({
+        "iss": app.urls.issuer(),
+        "aud": client.id,
+        "sub": notice.sub,
+        "sid": notice.sid,
+        "iat": (app.now() - BACKDATING).seconds(),
+        "exp": (app.now() + Period::minutes(2)).seconds(),
+        "jti": uuid::Uuid::now_v7(),
+        "events": {"http://schemas.openid.net/event/backchannel-logout": {}},
+    });
+    let algorithm = client.settings.id_token_signed_response_alg.unwrap_or(app.settings.auth.jwt.algorithm);
+    let token = app.keys.current().await?.sign(TokenKind::Logout, algorithm, &claims)?;
+    let request = http::Request::post(uri.as_str())
+        .header(http::header::CONTENT_TYPE, "application/x-www-form-urlencoded");
+    let (why, passing) = match app
+        .outbound
+        .send(request.body(format!("logout_token={token}").into_bytes()).map_err(Fault::internal)?)
+        .await
+    {
+        Ok(answer) if answer.status().is_success() => return Ok(false),
+        // §2.8: 400 says that the client has seen the token and will not have it.
+        Ok(answer) => (format!("{uri} answered {}", answer.status()), answer.status() != 400),
+        Err(error) => (error.to_string(), true),
+    };
+    tracing::warn!(client = %client.id, why, "a logout notice was not taken");
+    super::refusals::note(app, &client.id, "back-channel logout", &super::Code::InvalidRequest.because(why))
+        .await;
+    Ok(passing)
+}
