@@ -18,6 +18,10 @@ pub mod path {
 
     pub const LOGIN: &str = "/login";
     pub const CHANGE_PASSWORD: &str = "/login/change-password";
+    pub const PASSKEY: &str = "/login/passkey";
+    pub const SECOND_FACTOR: &str = "/login/second-factor";
+    pub const ENROL: &str = "/login/enrol";
+    pub const PASSKEY_OFFER: &str = "/login/add-passkey";
     pub const CONTINUE: &str = "/continue";
     pub const LOGOUT: &str = "/logout";
     pub const DEVICE: &str = "/device";
@@ -40,6 +44,8 @@ pub mod path {
     pub const ACCOUNT_UNLINK: &str = "/account/security/unlink";
     pub const ACCOUNT_SESSIONS: &str = "/account/sessions";
     pub const ACCOUNT_APPLICATIONS: &str = "/account/applications";
+    pub const ACCOUNT_FACTORS: &str = "/account/factors";
+    pub const ACCOUNT_API_KEYS: &str = "/account/api-keys";
     pub const ACCOUNT_PRIVACY: &str = "/account/privacy";
     pub const ACCOUNT_DOWNLOAD: &str = "/account/privacy/download";
     pub const ACCOUNT_DELETE: &str = "/account/privacy/delete";

@@ -6,6 +6,7 @@ pub mod audit_log;
 pub mod authorization_code;
 pub mod client;
 pub mod consent;
+pub mod credential;
 pub mod device_code;
 pub mod email_log;
 pub mod ephemeral;

@@ -25,6 +25,7 @@ pub struct Model {
     pub credentials_version: i32,
     /// Made by signing up, not by an admin.
     pub self_made: bool,
+    pub passkey_offered: bool,
     pub created_at: i64,
     pub updated_at: i64,
     pub last_login_at: Option<i64>,

@@ -7,6 +7,7 @@ mod m0002_accounts;
 mod m0003_administration;
 mod m0004_providers;
 mod m0005_devices;
+mod m0006_credentials;
 mod schema;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -23,6 +24,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0003_administration::Migration),
             Box::new(m0004_providers::Migration),
             Box::new(m0005_devices::Migration),
+            Box::new(m0006_credentials::Migration),
         ]
     }
 }

@@ -1,5 +1,6 @@
 //! People's accounts: their names, profiles, passwords and one-time links.
 
+pub mod credentials;
 mod hasher;
 pub mod identities;
 pub mod known_browsers;
@@ -31,6 +32,8 @@ pub enum AccountError {
     NotFound,
     #[error("there is no such session")]
     NoSuchSession,
+    #[error("there is no such credential")]
+    NoSuchCredential,
     #[error("sign-up is closed")]
     SignUpClosed,
     #[error("the address must be at {0}")]

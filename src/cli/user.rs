@@ -71,6 +71,9 @@ pub enum AdminCommand {
     Recover {
         /// An id, a username or an address
         user: String,
+        /// First remove their passkeys, second factors and recovery codes
+        #[arg(long)]
+        clear_factors: bool,
     },
 }
 
@@ -119,10 +122,12 @@ pub async fn run_admin(command: AdminCommand, context: &Context) -> Outcome {
             let new = NewUser { email_verified: true, password: Some(password?), ..NewUser::default() };
             add(context, account, new, &[SUPER_ADMIN.to_owned()]).await
         }
-        AdminCommand::Recover { user } => {
-            let link =
-                credentials::recover(&context.app().await?, &Authority::of_command_line().permit()?, &user)
-                    .await?;
+        AdminCommand::Recover { user, clear_factors } => {
+            let (app, permit) = (context.app().await?, Authority::of_command_line().permit()?);
+            if clear_factors {
+                credentials::clear_factors(&app, &permit, &user).await?;
+            }
+            let link = credentials::recover(&app, &permit, &user).await?;
             say!(
                 "This link signs {user} in once, until {}:\n\n  {}",
                 output::time(Some(link.expires_at)),

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::email::{EmailConfig, MagicLinkConfig};
+use super::mfa::MfaConfig;
 use super::{JwtConfig, ProviderSettings, RateLimitConfig, unmet};
 use crate::kernel::lenient::Problem;
 use crate::kernel::{Email, Period, RedirectUri, Secret};
@@ -19,6 +20,7 @@ pub struct AuthConfig {
     pub admin_password: Option<Secret>,
     pub admin_key: Option<Secret>,
     pub password: PasswordConfig,
+    pub mfa: MfaConfig,
     pub magic_link: MagicLinkConfig,
     pub email: EmailConfig,
     pub jwt: JwtConfig,
@@ -45,6 +47,7 @@ impl Default for AuthConfig {
             admin_password: None,
             admin_key: None,
             password: PasswordConfig::default(),
+            mfa: MfaConfig::default(),
             magic_link: MagicLinkConfig::default(),
             email: EmailConfig::default(),
             jwt: JwtConfig::default(),

@@ -74,6 +74,7 @@ pub struct ClientSettings {
     pub skip_consent: bool,
     pub allowed_roles: Vec<String>,
     pub require_verified_email: bool,
+    pub require_mfa: bool,
     pub claims_in_id_token: bool,
     /// Codes and wildcards. Empty: every role of the user is shown to this client.
     pub role_filter: Vec<String>,
@@ -103,6 +104,7 @@ impl Default for ClientSettings {
             skip_consent: true,
             allowed_roles: Vec::new(),
             require_verified_email: false,
+            require_mfa: false,
             claims_in_id_token: true,
             role_filter: Vec::new(),
             permission_filter: Vec::new(),

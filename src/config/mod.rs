@@ -9,6 +9,7 @@ mod environment;
 mod jwt;
 mod load;
 mod log;
+mod mfa;
 mod observability;
 mod outbound;
 mod profile;

@@ -23,6 +23,7 @@ const ASSETS: &[(&str, &str, &str)] = &assets![
     "doorward.css" as "text/css; charset=utf-8",
     "doorward.js" as "text/javascript; charset=utf-8",
     "console.css" as "text/css; charset=utf-8",
+    "passkeys.js" as "text/javascript; charset=utf-8",
 ];
 
 const FOR_GOOD: &str = "public, max-age=31536000, immutable";

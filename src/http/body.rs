@@ -42,14 +42,17 @@ pub fn has_type(headers: &HeaderMap, media_type: &str) -> bool {
 /// PostgreSQL can neither store nor compare it.
 pub const NO_NUL: &str = "text must not contain NUL";
 
-/// A query string.
+/// A query string. A filter that was left empty counts as absent.
 pub struct Query<T>(pub T);
 
 impl<T: DeserializeOwned> FromRequestParts<App> for Query<T> {
     type Rejection = Failure;
 
     async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self, Failure> {
-        decode(parts.uri.query().unwrap_or_default().as_bytes()).map(Self)
+        let pairs = parts.uri.query().unwrap_or_default().split('&');
+        let given: Vec<_> =
+            pairs.filter(|pair| pair.split_once('=').is_some_and(|(_, value)| !value.is_empty())).collect();
+        decode(given.join("&").as_bytes()).map(Self)
     }
 }
 

@@ -11,6 +11,7 @@ use axum::response::{IntoResponse, Response};
 use super::body::BodyError;
 use super::edge::Cause;
 use crate::accounts::AccountError;
+use crate::accounts::credentials::Kind;
 use crate::clients::ClientError;
 use crate::i18n::{FieldErrors, Message};
 use crate::kernel::{Fault, Secret, text};
@@ -35,6 +36,7 @@ pub struct Details {
     pub hint: Option<String>,
     /// For the next step of a sign-in through the API.
     pub challenge: Option<Secret>,
+    pub methods: Vec<Kind>,
     retry_after: Option<Duration>,
     /// For the log only.
     cause: Option<String>,
@@ -58,6 +60,7 @@ impl Failure {
             fields,
             hint: None,
             challenge: None,
+            methods: Vec::new(),
             retry_after: None,
             cause: None,
         }))
@@ -80,7 +83,8 @@ impl Failure {
         Self::new(status, code, Message::new("verbatim").with("text", text::sentence(&error.to_string())))
     }
 
-    pub fn with_challenge(mut self, challenge: Secret) -> Self {
+    pub fn with_challenge(mut self, challenge: Secret, methods: Vec<Kind>) -> Self {
+        self.0.methods = methods;
         self.0.challenge = Some(challenge);
         self
     }
@@ -176,7 +180,7 @@ impl From<AccountError> for Failure {
             AccountError::NotFound => {
                 Self::new(StatusCode::NOT_FOUND, "user_not_found", "error-unknown-user")
             }
-            AccountError::NoSuchSession => Self::not_found(),
+            AccountError::NoSuchSession | AccountError::NoSuchCredential => Self::not_found(),
             AccountError::SignUpClosed => {
                 Self::new(StatusCode::FORBIDDEN, "signup_closed", "error-sign-up-closed")
             }
@@ -266,6 +270,10 @@ impl From<SignInError> for Failure {
             }
             SignInError::WrongAdminKey => {
                 Self::for_admin(StatusCode::UNAUTHORIZED, "auth_unauthorized", &error)
+            }
+            SignInError::Passkey(why) => {
+                Self::new(StatusCode::UNAUTHORIZED, "auth_invalid_credentials", "error-passkey")
+                    .caused_by(&why)
             }
             SignInError::PasswordsOff => {
                 Self::new(StatusCode::FORBIDDEN, "password_disabled", "error-passwords-off")

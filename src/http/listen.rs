@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use axum::Router;
 use axum::extract::{ConnectInfo, Request};
+use axum::http::StatusCode;
+use axum::response::IntoResponse;
 use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper::service::{Service, service_fn};
@@ -19,7 +21,7 @@ use tokio_util::sync::CancellationToken;
 const HANDSHAKE: Duration = Duration::from_secs(10);
 /// For a request's line and headers. It is also how long an idle connection is kept.
 const HEAD_PATIENCE: Duration = Duration::from_secs(20);
-const MOST_HEAD_BYTES: usize = 32 * 1024;
+const MOST_HEAD_BYTES: usize = 64 * 1024;
 const MOST_CONNECTIONS: usize = 10_000;
 
 /// Serves until `stop`, and then until the requests in flight have finished.
@@ -68,7 +70,16 @@ async fn converse(
     let router = TowerToHyperService::new(router);
     let service = service_fn(|mut request: Request<Incoming>| {
         request.extensions_mut().insert(ConnectInfo(peer));
-        router.call(request)
+        // hyper's own limit only stops a head that is still growing.
+        let size: usize =
+            request.headers().iter().map(|(name, value)| name.as_str().len() + value.len()).sum();
+        let answer = (size <= MOST_HEAD_BYTES).then(|| router.call(request));
+        async {
+            match answer {
+                Some(answer) => answer.await,
+                None => Ok(StatusCode::REQUEST_HEADER_FIELDS_TOO_LARGE.into_response()),
+            }
+        }
     });
     let mut builder = http1::Builder::new();
     builder.timer(TokioTimer::new()).header_read_timeout(HEAD_PATIENCE).max_buf_size(MOST_HEAD_BYTES);

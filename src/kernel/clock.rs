@@ -19,9 +19,14 @@ impl Clock {
         self.ahead.send_modify(|ahead| *ahead += by);
     }
 
+    /// The time that this clock shows.
+    pub fn system_time(&self) -> SystemTime {
+        SystemTime::now() + *self.ahead.borrow()
+    }
+
     pub(crate) fn now(&self) -> Timestamp {
-        let since_epoch = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-        Timestamp::from_millis(0) + since_epoch + *self.ahead.borrow()
+        Timestamp::from_millis(0)
+            + self.system_time().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default()
     }
 
     pub(crate) async fn sleep_until(&self, deadline: Timestamp) {

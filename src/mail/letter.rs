@@ -25,11 +25,13 @@ pub enum Letter {
     PasswordChanged,
     EmailChanged(Email),
     SignUpAttempt,
-    /// With the name of the provider.
+    /// With the name of the provider, or the kind of credential.
     WayInAdded(String),
     WayInRemoved(String),
     /// With the network address.
     NewDevice(String),
+    RecoveryCodeUsed,
+    FactorsCleared,
     Test,
 }
 
@@ -121,6 +123,10 @@ impl Letter {
                     .button("sessions-title", urls.to(path::ACCOUNT_SESSIONS))
                     .note("mail-not-you")
             }
+            Self::RecoveryCodeUsed => {
+                says("mail-recovery-subject", "mail-recovery".into()).note("mail-not-you")
+            }
+            Self::FactorsCleared => says("mail-ways-subject", "mail-factors-cleared".into()),
             Self::Test => says("mail-test-subject", "mail-test".into()),
         }
     }

@@ -158,7 +158,7 @@ pub async fn verify(app: &App, token: &str) -> Result<Bearer, TokenError> {
         .ok_or_else(revoked)?;
     let Some(grant_id) = claims.grant_id else { return Ok(Bearer { claims, client, target, user: None }) };
     let grant = grants::find(&app.db, grant_id).await?.ok_or_else(revoked)?;
-    let subject = Subject::load(&app.db, grant.user_id, &client, Code::InvalidToken).await?;
+    let subject = Subject::of_grant(&app.db, &grant, &client, Code::InvalidToken).await?;
     Ok(Bearer { claims, client, target, user: Some((grant, subject)) })
 }
 

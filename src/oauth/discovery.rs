@@ -34,7 +34,7 @@ pub fn document(urls: &Urls) -> Value {
         "revocation_endpoint_auth_methods_supported": AuthMethod::VARIANTS,
         "introspection_endpoint_auth_methods_supported": confidential,
         "claims_supported": protocol_claims.into_iter().chain(claims::names()).collect::<Vec<_>>(),
-        "acr_values_supported": [Methods::SINGLE_FACTOR],
+        "acr_values_supported": [Methods::SINGLE_FACTOR, Methods::MULTI_FACTOR],
         "prompt_values_supported": ["none", "login", "consent", "select_account"],
         "ui_locales_supported": Locale::all().map(Locale::tag).collect::<Vec<_>>(),
         "claims_parameter_supported": true,

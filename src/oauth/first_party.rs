@@ -21,7 +21,7 @@ pub async fn open(app: &App, session: SessionId) -> Result<Tokens, OAuthError> {
         .ok_or_else(|| Code::InvalidGrant.because("the session has ended"))?;
     let scope = client.settings.scope.clone();
     let grant = Grant::new(&session, client.id.clone(), scope.clone(), issuer.now, issuer.now);
-    let subject = Subject::load(&tx, grant.user_id, &client, Code::InvalidGrant).await?;
+    let subject = Subject::of_grant(&tx, &grant, &client, Code::InvalidGrant).await?;
     grants::insert(&tx, &grant).await?;
     let refresh_token = grant::prolong(&tx, &issuer, &grant).await?;
     tx.commit().await?;

@@ -54,9 +54,8 @@ async fn about_refresh_token(app: &App, caller: &Client, token: &Secret) -> Resu
     else {
         return Ok(None);
     };
-    let subject = OAuthError::ignore_rejection(
-        Subject::load(&app.db, grant.user_id, caller, Code::InvalidToken).await,
-    )?;
+    let subject =
+        OAuthError::ignore_rejection(Subject::of_grant(&app.db, &grant, caller, Code::InvalidToken).await)?;
     Ok(subject.map(|subject| {
         json!({
             "active": true,

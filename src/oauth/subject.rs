@@ -5,6 +5,7 @@ use crate::accounts::{User, users};
 use crate::clients::{Client, Refusal};
 use crate::kernel::UserId;
 use crate::rbac::Access;
+use crate::sessions::Grant;
 use crate::store::Conn;
 
 pub struct Subject {
@@ -13,6 +14,21 @@ pub struct Subject {
 }
 
 impl Subject {
+    /// As [`Self::load`], and the client must still be content with how the grant's user signed in.
+    pub(super) async fn of_grant(
+        conn: &impl Conn,
+        grant: &Grant,
+        client: &Client,
+        code: Code,
+    ) -> Result<Self, OAuthError> {
+        if client.settings.require_mfa && !grant.terms.methods.is_multi_factor() {
+            return Err(code
+                .because("this client requires a second factor, and the user signed in without one")
+                .into());
+        }
+        Self::load(conn, grant.user_id, client, code).await
+    }
+
     /// Refuses with `code` a user who is not active, or whom `client` does not admit.
     pub(super) async fn load(
         conn: &impl Conn,

@@ -14,6 +14,7 @@ use crate::store::Conn;
 pub struct Authority {
     pub origin: Origin,
     held: Vec<&'static str>,
+    by_key: bool,
 }
 
 /// Shows that an [`Authority`] holds the permission `P`.
@@ -27,7 +28,7 @@ impl Authority {
     pub async fn of_user(conn: &impl Conn, user: UserId, origin: &Origin) -> Result<Self, Fault> {
         let roles = roles::of_user(conn, user).await?;
         let held = codes().filter(|code| roles.iter().any(|role| role.grants(code))).collect();
-        Ok(Self { origin: origin.as_user(user), held })
+        Ok(Self { origin: origin.as_user(user), held, by_key: false })
     }
 
     /// Whoever runs commands can read the database anyway.
@@ -47,7 +48,14 @@ impl Authority {
     }
 
     fn unlimited(origin: Origin) -> Self {
-        Self { origin, held: codes().collect() }
+        Self { origin, held: codes().collect(), by_key: false }
+    }
+
+    /// What is left to the bearer of an API key that was made with these permissions.
+    #[must_use]
+    pub fn through_key(mut self, permissions: &[String]) -> Self {
+        self.held.retain(|code| permissions.iter().any(|given| given == code));
+        Self { by_key: true, ..self }
     }
 
     pub fn permit<P: OwnPermission>(&self) -> Result<Permit<P>, RbacError> {
@@ -75,6 +83,11 @@ impl Authority {
 
     /// Nor do they change an account that holds more than they do, since that is a way to become it.
     pub async fn may_manage(&self, conn: &impl Conn, user: UserId) -> Result<(), RbacError> {
+        if self.by_key && self.origin.actor.user_id() == Some(user) {
+            return Err(RbacError::Lacks(
+                "a sign-in, since an API key cannot change its own account".to_owned(),
+            ));
+        }
         roles::of_user(conn, user).await?.iter().try_for_each(|role| self.may_grant(role))
     }
 

@@ -15,6 +15,12 @@ pub enum Method {
     Link,
     /// Another provider.
     Upstream,
+    /// By itself, with its user verified.
+    Passkey,
+    /// Any WebAuthn credential, as a second step.
+    SecurityKey,
+    Totp,
+    RecoveryCode,
 }
 
 /// The methods of one sign-in.
@@ -23,16 +29,33 @@ pub struct Methods(Vec<Method>);
 
 impl Methods {
     pub const SINGLE_FACTOR: &str = "urn:doorward:acr:1fa";
+    pub const MULTI_FACTOR: &str = "urn:doorward:acr:2fa";
 
-    /// Authentication method references: those of RFC 8176, and `email` and `fed`, for which it has none.
+    /// Authentication method references: those of RFC 8176, and `email`, `fed` and `pop`, for which it has none.
     pub fn amr(&self) -> Vec<&'static str> {
         let reference = |method: &Method| match method {
             Method::Password => "pwd",
             Method::Email => "email",
-            Method::Link => "otp",
+            Method::Link | Method::Totp | Method::RecoveryCode => "otp",
+            // Whether the key is in hardware, we cannot know.
+            Method::Passkey | Method::SecurityKey => "pop",
             Method::Upstream => "fed",
         };
-        self.0.iter().map(reference).collect()
+        let mut references: Vec<_> =
+            self.0.iter().map(reference).chain(self.is_multi_factor().then_some("mfa")).collect();
+        references.dedup();
+        references
+    }
+
+    pub fn is_multi_factor(&self) -> bool {
+        self.contains(Method::Passkey) || self.0.len() > 1
+    }
+
+    /// Adds a second step, unless there is one.
+    #[must_use]
+    pub fn and(mut self, second: Method) -> Self {
+        self.0.extend((!self.is_multi_factor()).then_some(second));
+        self
     }
 
     pub fn contains(&self, method: Method) -> bool {
@@ -41,7 +64,7 @@ impl Methods {
 
     /// The authentication context class.
     pub fn acr(&self) -> &'static str {
-        Self::SINGLE_FACTOR
+        if self.is_multi_factor() { Self::MULTI_FACTOR } else { Self::SINGLE_FACTOR }
     }
 }
 

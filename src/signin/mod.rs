@@ -1,7 +1,9 @@
 //! The ways to prove who one is, one folder each. A method ends in a [`Proof`]; only the gate turns that into a session.
 
 pub mod magic_link;
+pub mod passkey;
 pub mod password;
+pub mod totp;
 pub mod upstream;
 
 use serde::{Deserialize, Serialize};
@@ -26,6 +28,11 @@ impl Proof {
         Self { user_id: user.id, credentials_version: user.credentials_version, methods: methods.into() }
     }
 
+    #[must_use]
+    pub fn and(self, second: Method) -> Self {
+        Self { methods: self.methods.and(second), ..self }
+    }
+
     /// A password reset voids a proof made with the old password, however recently.
     pub fn holds_for(&self, user: &User) -> bool {
         user.id == self.user_id && user.credentials_version == self.credentials_version
@@ -40,6 +47,8 @@ pub enum SignInError {
     WrongCurrentPassword,
     #[error("the code is wrong or has expired")]
     WrongCode,
+    #[error("the passkey was refused: {0}")]
+    Passkey(String),
     #[error("the admin key is wrong")]
     WrongAdminKey,
     #[error("passwords are turned off")]

@@ -24,6 +24,8 @@ pub enum Limit<'a> {
     FailuresForAccount(&'a str, Option<IpAddr>),
     Failures(Option<IpAddr>),
     Flows(Option<IpAddr>),
+    /// Of WebAuthn. The sign-in page begins one for the browser's autofill.
+    Ceremonies(Option<IpAddr>),
     /// Judging a new password, which is costly.
     Ratings(Option<IpAddr>),
     AdminKeyFailures(Option<IpAddr>),
@@ -112,6 +114,7 @@ impl Throttle {
                 (format!("admin-key {}", network(ip)), config.admin_key_failures_per_ip)
             }
             Limit::Ratings(ip) => (format!("ratings {}", network(ip)), Rate::new(120, Period::minutes(1))),
+            Limit::Ceremonies(ip) => (format!("ceremonies {}", network(ip)), config.flows_per_ip),
             Limit::SignUps(ip) => (format!("sign-ups {}", network(ip)), config.signups_per_ip),
             Limit::MailRequests(ip) => {
                 (format!("mail-requests {}", network(ip)), config.mail_requests_per_ip)

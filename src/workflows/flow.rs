@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::upstream::api_return::ApiReturn;
 use crate::app::App;
 use crate::audit::Origin;
+use crate::clients::registry;
 use crate::kernel::{ClientId, Digest, Fault, Secret, SessionId, base64url};
 use crate::oauth::authorize::AuthorizationRequest;
 use crate::oauth::logout::LogoutRequest;
@@ -65,6 +66,8 @@ pub enum OwnPage {
     Sessions,
     Applications,
     Privacy,
+    Factors,
+    ApiKeys,
     Console,
 }
 
@@ -81,6 +84,8 @@ impl OwnPage {
             Self::Sessions => path::ACCOUNT_SESSIONS,
             Self::Applications => path::ACCOUNT_APPLICATIONS,
             Self::Privacy => path::ACCOUNT_PRIVACY,
+            Self::Factors => path::ACCOUNT_FACTORS,
+            Self::ApiKeys => path::ACCOUNT_API_KEYS,
             Self::Console => path::ADMIN,
         }
     }
@@ -93,6 +98,8 @@ pub struct Flow {
     pub signed_in: Option<SessionId>,
     /// The browser has been sent to another provider at least once.
     pub provider_tried: bool,
+    /// What the browser came for needs a second factor.
+    pub steps_up: bool,
 }
 
 impl Flow {
@@ -109,7 +116,7 @@ impl Flow {
 
 pub async fn begin(app: &App, continuation: Continuation, origin: &Origin) -> Result<FlowId, ThrottleError> {
     app.throttle.spend(&[Limit::Flows(origin.ip)]).await?;
-    let flow = Flow { continuation, signed_in: None, provider_tried: false };
+    let flow = Flow { continuation, signed_in: None, provider_tried: false, steps_up: false };
     let client = flow.authorization().map(|request| format!(".{}", base64url(request.client_id.as_str())));
     let id = FlowId(format!("{}{}", Secret::generate().expose(), client.unwrap_or_default()));
     app.kv.put(&id.key(), &flow, LIFETIME).await?;
@@ -118,6 +125,16 @@ pub async fn begin(app: &App, continuation: Continuation, origin: &Origin) -> Re
 
 pub async fn find(app: &App, id: &FlowId) -> Result<Option<Flow>, Fault> {
     app.kv.get(&id.key()).await
+}
+
+/// Whether a sign-in within this flow needs a second factor.
+pub async fn steps_up(app: &App, id: &FlowId) -> Result<bool, Fault> {
+    let Some(flow) = find(app, id).await? else { return Ok(false) };
+    let Some(request) = flow.authorization() else { return Ok(flow.steps_up) };
+    Ok(request.steps_up
+        || registry::find(&app.db, &request.client_id)
+            .await?
+            .is_some_and(|client| client.settings.require_mfa))
 }
 
 /// Does nothing to a flow that is over.

@@ -7,7 +7,8 @@ use serde_json::json;
 
 use super::flow::FlowId;
 use super::signed_in::SignedIn;
-use super::{Error, account, logout};
+use super::{Error, account, factors, flow, logout};
+use crate::accounts::credentials::Kind;
 use crate::accounts::links::Asker;
 use crate::accounts::{User, known_browsers, users};
 use crate::app::App;
@@ -51,12 +52,15 @@ pub enum Outcome {
     /// A browser gets a cookie.
     Admitted { signed_in: Box<SignedIn>, cookie: Option<Secret> },
     /// The challenge is good for that step and nothing else.
-    Challenged { step: Step, challenge: Secret },
+    Challenged { step: Step, challenge: Secret, methods: Vec<Kind> },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Step {
+    SecondFactor,
     ChangePassword,
+    /// A second factor is needed, and the user has none.
+    Enrol,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -76,6 +80,10 @@ pub async fn admit_by_password(
 }
 
 pub async fn admit(app: &App, proof: Proof, door: &Door<'_>) -> Result<Outcome, Error> {
+    let steps_up = match door.flow {
+        Some(id) => flow::steps_up(app, id).await?,
+        None => false,
+    };
     let tx = app.db.begin().await?;
     let mut user = lock_proven(&tx, &proof).await?;
     if let Some((reason, error)) = obstacle(app, &user, &proof) {
@@ -83,11 +91,11 @@ pub async fn admit(app: &App, proof: Proof, door: &Door<'_>) -> Result<Outcome, 
         signin::record_failure(app, Some(user.id), None, reason, door.origin).await?;
         return Err(error.into());
     }
-    if let Some(step) = step_due(app, &user) {
+    if let Some((step, methods)) = step_due(app, &tx, &user, &proof, steps_up).await? {
         drop(tx);
         let challenge = Secret::generate();
         app.kv.put(&challenge_key(&challenge), &Challenge { step, proof }, CHALLENGE_LIFETIME).await?;
-        return Ok(Outcome::Challenged { step, challenge });
+        return Ok(Outcome::Challenged { step, challenge, methods });
     }
 
     let origin = door.origin.as_user(user.id);
@@ -119,12 +127,43 @@ fn obstacle(app: &App, user: &User, proof: &Proof) -> Option<(&'static str, Sign
     }
 }
 
-fn step_due(app: &App, user: &User) -> Option<Step> {
+/// A second factor comes before a password change, so that the password alone changes nothing.
+async fn step_due(
+    app: &App,
+    tx: &Tx,
+    user: &User,
+    proof: &Proof,
+    steps_up: bool,
+) -> Result<Option<(Step, Vec<Kind>)>, Fault> {
+    let mut lacks_factor = false;
+    if !proof.methods.is_multi_factor() {
+        let kinds = factors::prove::on_offer(tx, user.id).await?;
+        lacks_factor = steps_up
+            || kinds.iter().any(|kind| kind.is_second_factor())
+            || factors::are_required(app, tx, user.id).await?;
+        if lacks_factor && kinds.iter().any(|kind| kind.signs_in()) {
+            return Ok(Some((Step::SecondFactor, kinds)));
+        }
+    }
     let policy = &app.settings.auth.password;
     let expired =
         policy.max_age.zip(user.password_changed_at).is_some_and(|(age, changed)| changed + age <= app.now());
-    (policy.enabled && user.password.is_some() && (user.must_change_password || expired))
+    let must_change = policy.enabled && user.password.is_some() && (user.must_change_password || expired);
+    Ok(must_change
         .then_some(Step::ChangePassword)
+        .or(lacks_factor.then_some(Step::Enrol))
+        .map(|step| (step, Vec::new())))
+}
+
+/// Spends a challenge whose step has been done, and goes on with the proof that it has made stronger.
+pub(super) async fn pass(
+    app: &App,
+    challenge: &Secret,
+    proof: Proof,
+    door: &Door<'_>,
+) -> Result<Outcome, Error> {
+    app.kv.take::<Challenge>(&challenge_key(challenge)).await?.ok_or(SignInError::Stale)?;
+    admit(app, proof, door).await
 }
 
 /// The cookie is always new. Signing in again as the same user keeps the session's public id, so that

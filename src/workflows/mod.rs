@@ -2,10 +2,12 @@
 
 pub mod account;
 pub mod admin;
+pub mod api_keys;
 pub mod api_tokens;
 pub mod authorization;
 pub mod device;
 mod enrolment;
+pub mod factors;
 pub mod flow;
 pub mod gate;
 pub mod health;

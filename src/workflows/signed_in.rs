@@ -26,6 +26,9 @@ impl SignedIn {
 pub async fn by_cookie(app: &App, cookie: &Secret, origin: &Origin) -> Result<Option<SignedIn>, Fault> {
     let session = cookies::resolve(&app.kv, &app.db, cookie).await?;
     let Some(session) = session.filter(|session| is_at_home(app, session, origin)) else { return Ok(None) };
+    if is_too_weak(app, &session).await? {
+        return Ok(None);
+    }
     let user = users::find(&app.db, session.user_id).await?;
     Ok(user.filter(User::is_active).map(|user| SignedIn { user, session }))
 }
@@ -43,10 +46,17 @@ pub async fn by_api_token(app: &App, token: &Secret, origin: &Origin) -> Result<
 }
 
 pub(super) async fn api_session(app: &App, id: SessionId, origin: &Origin) -> Result<Session, SignInError> {
-    sessions::find(&app.db, id)
+    let session = sessions::find(&app.db, id)
         .await?
         .filter(|session| is_at_home(app, session, origin))
-        .ok_or(SignInError::TokenInvalid)
+        .ok_or(SignInError::TokenInvalid)?;
+    if is_too_weak(app, &session).await? { Err(SignInError::TokenInvalid) } else { Ok(session) }
+}
+
+/// A session from before its user had to use a second factor.
+async fn is_too_weak(app: &App, session: &Session) -> Result<bool, Fault> {
+    Ok(!session.methods.is_multi_factor()
+        && super::factors::are_required(app, &app.db, session.user_id).await?)
 }
 
 fn is_at_home(app: &App, session: &Session, origin: &Origin) -> bool {

@@ -43,6 +43,18 @@ action-delete-account = Mein Konto löschen
 action-keep-account = Behalten
 link-terms = Nutzungsbedingungen
 link-privacy = Datenschutz
+action-passkey = Mit Passkey anmelden
+action-use-key = Passkey oder Sicherheitsschlüssel verwenden
+action-add-passkey = Passkey hinzufügen
+action-add-security-key = Sicherheitsschlüssel hinzufügen
+action-add-totp = Authenticator-App hinzufügen
+action-sign-in-to-add = Zum Hinzufügen erneut anmelden
+action-not-now = Nicht jetzt
+action-codes-saved = Ich habe sie gesichert
+action-renew-codes = Alle ersetzen
+action-manage = Verwalten
+action-remove = Entfernen
+action-make-key = Schlüssel erstellen
 
 ## Fields
 
@@ -69,6 +81,13 @@ field-notify-new-device = E-Mail an mich, wenn sich ein neues Gerät anmeldet
 field-device-code = Code auf Ihrem Gerät
 password-fair = Das genügt. Ein längeres wäre sicherer.
 password-strong = Das ist ein starkes Passwort.
+field-app-code = Code aus Ihrer Authenticator-App
+field-recovery-code = Wiederherstellungscode
+field-name = Name
+field-lifetime = Gültig für
+field-permissions = Was er darf
+lifetime-days = { $days } Tage
+lifetime-endless = Unbegrenzt
 
 ## What is wrong with a field
 
@@ -100,6 +119,9 @@ password-needs-symbol = Fügen Sie ein Sonderzeichen oder ein Leerzeichen hinzu.
 password-needs-uppercase = Fügen Sie einen Großbuchstaben hinzu.
 password-wrong = Das ist nicht Ihr aktuelles Passwort.
 invalid-theme = Wählen Sie light oder dark.
+invalid-too-many = Höchstens { $count } sind möglich. Entfernen Sie zuerst einen.
+invalid-past = Das muss in der Zukunft liegen.
+invalid-not-held = Sie haben die Berechtigung { $permission } nicht.
 
 ## Signing in
 
@@ -142,6 +164,18 @@ verify-done = Ihr Konto verwendet jetzt { $email }.
 login-or = oder
 login-provider-down = Antwortet gerade nicht
 login-prove-account = Mit dieser Adresse gibt es bereits ein Konto. Melden Sie sich dort einmal an, dann wird { $provider } damit verknüpft.
+second-title = Bestätigen Sie, dass Sie es sind
+second-or-recovery = Falls Sie sie verloren haben, geben Sie einen Wiederherstellungscode ein.
+second-needs-script = Passkeys und Sicherheitsschlüssel brauchen JavaScript.
+enrol-title = Zweiten Schritt einrichten
+enrol-lead = Um fortzufahren, braucht Ihr Konto einen zweiten Nachweis, dass Sie es sind.
+offer-title = Nächstes Mal schneller anmelden
+offer-lead = Mit einem Passkey genügen Fingerabdruck, Gesicht oder Displaysperre.
+totp-lead = Scannen Sie dies mit einer Authenticator-App und geben Sie den angezeigten Code ein.
+totp-picture = QR-Code mit dem Schlüssel darunter
+totp-by-hand = Oder geben Sie dies in die App ein:
+recovery-title = Wiederherstellungscodes
+recovery-lead = Bewahren Sie sie sicher auf. Jeder gilt einmal, falls Sie Ihren zweiten Schritt verlieren. Sie werden nicht erneut angezeigt.
 
 ## Consent
 
@@ -209,6 +243,21 @@ event-ways-in = Anmeldemethoden geändert
 event-consent = Eine Anwendung wurde zugelassen
 event-recovery = Die Administration hat einen Wiederherstellungslink erstellt
 event-reuse = Eine Anwendung wurde abgemeldet, weil ihr Token zweimal benutzt wurde
+factors-title = Passkeys und 2 Schritte
+factors-lead = Ein Passkey meldet Sie allein an. Eine App oder ein Sicherheitsschlüssel ergänzt jede andere Anmeldung um einen zweiten Schritt.
+factors-none = Sie haben noch keinen. Fügen Sie einen hinzu, um Ihr Konto besser zu schützen.
+factor-last-used = Zuletzt benutzt
+factor-never-used = Noch nicht benutzt
+factor-expires = Läuft ab
+factor-removal = Nach dem Entfernen funktioniert das sofort nicht mehr.
+recovery-left = Übrig: { $left }. Neue machen die alten ungültig.
+kind-passkey = Passkey
+kind-security-key = Sicherheitsschlüssel
+kind-totp = Authenticator-App
+kind-api-key = API-Schlüssel
+keys-title = API-Schlüssel
+keys-lead = Für Skripte, die für Sie handeln. Ein Schlüssel darf nie mehr als Sie.
+keys-once = Kopieren Sie Ihren Schlüssel jetzt. Er wird nicht erneut angezeigt.
 
 ## Errors
 
@@ -247,6 +296,7 @@ error-upstream-failed = Die Anmeldung dort hat nicht geklappt. Versuchen Sie es 
 error-upstream-not-allowed = Dieses Konto kann hier nicht verwendet werden. Wählen Sie ein anderes oder fragen Sie Ihre Administration.
 error-linked-elsewhere = Dieses Konto ist hier bereits mit jemand anderem verknüpft.
 error-last-way-in = Das ist Ihr einziger Anmeldeweg. Fügen Sie zuerst einen anderen hinzu.
+error-passkey = Mit diesem Passkey oder Schlüssel hat es nicht geklappt. Versuchen Sie es erneut oder auf anderem Weg.
 
 ## What an action reports
 
@@ -300,3 +350,6 @@ mail-way-added = Zu Ihrem Konto wurde hinzugefügt: { $way }.
 mail-way-removed = Von Ihrem Konto wurde entfernt: { $way }.
 mail-new-device-subject = Ein neues Gerät hat sich bei { $name } angemeldet
 mail-new-device = Ein uns unbekanntes Gerät hat sich von der Adresse { $address } bei Ihrem Konto angemeldet.
+mail-recovery-subject = Bei { $name } wurde ein Wiederherstellungscode benutzt
+mail-recovery = Mit einem Ihrer Wiederherstellungscodes wurde sich soeben angemeldet. Er gilt nicht mehr.
+mail-factors-cleared = Die Administration hat Ihre Passkeys, zweiten Schritte und Wiederherstellungscodes entfernt. Falls Sie nicht darum gebeten haben, melden Sie das sofort.

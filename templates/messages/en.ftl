@@ -41,6 +41,18 @@ action-delete-account = Delete my account
 action-keep-account = Keep it
 link-terms = Terms
 link-privacy = Privacy
+action-passkey = Sign in with a passkey
+action-use-key = Use a passkey or security key
+action-add-passkey = Add a passkey
+action-add-security-key = Add a security key
+action-add-totp = Add an authenticator app
+action-sign-in-to-add = Sign in again to add one
+action-not-now = Not now
+action-codes-saved = I have saved them
+action-renew-codes = Replace them all
+action-manage = Manage
+action-remove = Remove
+action-make-key = Make a key
 
 ## Fields
 
@@ -67,6 +79,13 @@ field-notify-new-device = Email me when a new device signs in
 field-device-code = Code on your device
 password-fair = That will do. A longer one would be safer.
 password-strong = That is a strong password.
+field-app-code = Code from your authenticator app
+field-recovery-code = Recovery code
+field-name = Name
+field-lifetime = Valid for
+field-permissions = What it may do
+lifetime-days = { $days } days
+lifetime-endless = No limit
 
 ## What is wrong with a field
 
@@ -98,6 +117,9 @@ password-needs-symbol = Include a symbol or a space.
 password-needs-uppercase = Include an uppercase letter.
 password-wrong = That is not your current password.
 invalid-theme = Choose light or dark.
+invalid-too-many = You can have at most { $count }. Remove one first.
+invalid-past = This must be in the future.
+invalid-not-held = You do not have the permission { $permission }.
 
 ## Signing in
 
@@ -140,6 +162,18 @@ verify-done = Your account now uses { $email }.
 login-or = or
 login-provider-down = Not answering at the moment
 login-prove-account = An account here already has that email address. Sign in to it once, and { $provider } will be linked to it.
+second-title = Confirm that it is you
+second-or-recovery = If you have lost it, type a recovery code.
+second-needs-script = Passkeys and security keys need JavaScript.
+enrol-title = Add a second step
+enrol-lead = To go on, your account needs a second way to confirm that it is you.
+offer-title = Sign in faster next time
+offer-lead = With a passkey, your fingerprint, face or screen lock is all that you need.
+totp-lead = Scan this with an authenticator app, and type the code that it shows.
+totp-picture = QR code with the secret below
+totp-by-hand = Or type this into the app:
+recovery-title = Recovery codes
+recovery-lead = Keep these somewhere safe. Each works once if you lose your second step. They are not shown again.
 
 ## Consent
 
@@ -207,6 +241,21 @@ event-ways-in = Ways to sign in changed
 event-consent = An application was allowed
 event-recovery = An administrator made a recovery link
 event-reuse = An application was signed out, because its token was used twice
+factors-title = Passkeys and two-step
+factors-lead = A passkey signs you in by itself. An app or a security key adds a second step to every other sign-in.
+factors-none = You have none yet. Add one to make your account harder to steal.
+factor-last-used = Last used
+factor-never-used = Not used yet
+factor-expires = Expires
+factor-removal = Once removed, it stops working at once.
+recovery-left = Left: { $left }. New ones void the old.
+kind-passkey = Passkey
+kind-security-key = Security key
+kind-totp = Authenticator app
+kind-api-key = API key
+keys-title = API keys
+keys-lead = For scripts that act for you. A key can never do more than you can.
+keys-once = Copy your key now. It is not shown again.
 
 ## Errors
 
@@ -245,6 +294,7 @@ error-upstream-failed = Signing in there did not work. Try again later, or choos
 error-upstream-not-allowed = That account cannot be used here. Choose another, or ask your administrator.
 error-linked-elsewhere = That account is already linked to someone else here.
 error-last-way-in = That is your only way to sign in. Add another first.
+error-passkey = That did not work with this passkey or key. Try again, or use another way.
 
 ## What an action reports
 
@@ -298,3 +348,6 @@ mail-way-added = This was added to your account: { $way }.
 mail-way-removed = This was removed from your account: { $way }.
 mail-new-device-subject = A new device signed in to { $name }
 mail-new-device = Your account was signed in to from a device that is new to us, at the address { $address }.
+mail-recovery-subject = A recovery code was used at { $name }
+mail-recovery = One of your recovery codes was just used to sign in. It will not work again.
+mail-factors-cleared = An administrator has removed your passkeys, second steps and recovery codes. If you did not ask for that, tell them at once.

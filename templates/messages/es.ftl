@@ -43,6 +43,18 @@ action-delete-account = Eliminar mi cuenta
 action-keep-account = Conservarla
 link-terms = Condiciones
 link-privacy = Privacidad
+action-passkey = Iniciar sesión con una llave de acceso
+action-use-key = Usar una llave de acceso o de seguridad
+action-add-passkey = Añadir una llave de acceso
+action-add-security-key = Añadir una llave de seguridad
+action-add-totp = Añadir una aplicación de autenticación
+action-sign-in-to-add = Volver a iniciar sesión para añadir
+action-not-now = Ahora no
+action-codes-saved = Ya los he guardado
+action-renew-codes = Sustituirlos todos
+action-manage = Gestionar
+action-remove = Quitar
+action-make-key = Crear una clave
 
 ## Fields
 
@@ -69,6 +81,13 @@ field-notify-new-device = Avisarme por correo cuando inicie sesión un dispositi
 field-device-code = Código de tu dispositivo
 password-fair = Sirve. Una más larga sería más segura.
 password-strong = Es una contraseña segura.
+field-app-code = Código de tu aplicación de autenticación
+field-recovery-code = Código de recuperación
+field-name = Nombre
+field-lifetime = Validez
+field-permissions = Lo que puede hacer
+lifetime-days = { $days } días
+lifetime-endless = Sin límite
 
 ## What is wrong with a field
 
@@ -100,6 +119,9 @@ password-needs-symbol = Incluye un símbolo o un espacio.
 password-needs-uppercase = Incluye una mayúscula.
 password-wrong = Esa no es tu contraseña actual.
 invalid-theme = Elige light o dark.
+invalid-too-many = Puedes tener { $count } como máximo. Quita alguna primero.
+invalid-past = Debe ser una fecha futura.
+invalid-not-held = No tienes el permiso { $permission }.
 
 ## Signing in
 
@@ -142,6 +164,18 @@ verify-done = Tu cuenta ahora usa { $email }.
 login-or = o
 login-provider-down = No responde en este momento
 login-prove-account = Ya hay una cuenta con esa dirección. Inicia sesión en ella una vez y se le vinculará { $provider }.
+second-title = Confirma que eres tú
+second-or-recovery = Si la has perdido, escribe un código de recuperación.
+second-needs-script = Las llaves de acceso y de seguridad necesitan JavaScript.
+enrol-title = Añade un segundo paso
+enrol-lead = Para continuar, tu cuenta necesita una segunda forma de confirmar que eres tú.
+offer-title = Inicia sesión más rápido
+offer-lead = Con una llave de acceso basta tu huella, tu cara o el bloqueo de pantalla.
+totp-lead = Escanea esto con una aplicación de autenticación y escribe el código que muestra.
+totp-picture = Código QR con el secreto de abajo
+totp-by-hand = O escribe esto en la aplicación:
+recovery-title = Códigos de recuperación
+recovery-lead = Guárdalos en un lugar seguro. Cada uno sirve una vez si pierdes tu segundo paso. No se volverán a mostrar.
 
 ## Consent
 
@@ -209,6 +243,21 @@ event-ways-in = Formas de iniciar sesión cambiadas
 event-consent = Se permitió una aplicación
 event-recovery = Un administrador creó un enlace de recuperación
 event-reuse = Se cerró la sesión de una aplicación porque su token se usó dos veces
+factors-title = Llaves y dos pasos
+factors-lead = Una llave de acceso basta para entrar. Una aplicación o una llave de seguridad añade un segundo paso a cualquier otro inicio de sesión.
+factors-none = Aún no tienes ninguna. Añade una para proteger mejor tu cuenta.
+factor-last-used = Último uso
+factor-never-used = Sin usar todavía
+factor-expires = Caduca
+factor-removal = Al quitarla deja de funcionar de inmediato.
+recovery-left = Quedan: { $left }. Los nuevos anulan los antiguos.
+kind-passkey = Llave de acceso
+kind-security-key = Llave de seguridad
+kind-totp = Aplicación de autenticación
+kind-api-key = Clave de API
+keys-title = Claves de API
+keys-lead = Para scripts que actúan en tu nombre. Una clave nunca puede hacer más que tú.
+keys-once = Copia tu clave ahora. No se volverá a mostrar.
 
 ## Errors
 
@@ -247,6 +296,7 @@ error-upstream-failed = No se pudo iniciar sesión con ese servicio. Inténtalo 
 error-upstream-not-allowed = Esa cuenta no se puede usar aquí. Elige otra o consulta a tu administrador.
 error-linked-elsewhere = Esa cuenta ya está vinculada a otra persona.
 error-last-way-in = Es tu único método para iniciar sesión. Añade otro primero.
+error-passkey = No ha funcionado con esta llave. Inténtalo de nuevo o usa otra forma.
 
 ## What an action reports
 
@@ -300,3 +350,6 @@ mail-way-added = Se ha añadido a tu cuenta: { $way }.
 mail-way-removed = Se ha quitado de tu cuenta: { $way }.
 mail-new-device-subject = Un dispositivo nuevo ha iniciado sesión en { $name }
 mail-new-device = Un dispositivo que no conocíamos ha iniciado sesión en tu cuenta desde la dirección { $address }.
+mail-recovery-subject = Se ha usado un código de recuperación en { $name }
+mail-recovery = Uno de tus códigos de recuperación se acaba de usar para iniciar sesión. No volverá a funcionar.
+mail-factors-cleared = Un administrador ha quitado tus llaves de acceso, segundos pasos y códigos de recuperación. Si no lo has pedido, avísale enseguida.

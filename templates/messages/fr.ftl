@@ -43,6 +43,18 @@ action-delete-account = Supprimer mon compte
 action-keep-account = Le conserver
 link-terms = Conditions
 link-privacy = Confidentialité
+action-passkey = Se connecter avec une clé d’accès
+action-use-key = Utiliser une clé d’accès ou de sécurité
+action-add-passkey = Ajouter une clé d’accès
+action-add-security-key = Ajouter une clé de sécurité
+action-add-totp = Ajouter une application d’authentification
+action-sign-in-to-add = Se reconnecter pour en ajouter
+action-not-now = Plus tard
+action-codes-saved = Je les ai enregistrés
+action-renew-codes = Tous les remplacer
+action-manage = Gérer
+action-remove = Supprimer
+action-make-key = Créer une clé
 
 ## Fields
 
@@ -69,6 +81,13 @@ field-notify-new-device = M’écrire quand un nouvel appareil se connecte
 field-device-code = Code affiché sur votre appareil
 password-fair = Il convient. Un plus long serait plus sûr.
 password-strong = Ce mot de passe est robuste.
+field-app-code = Code de votre application d’authentification
+field-recovery-code = Code de secours
+field-name = Nom
+field-lifetime = Validité
+field-permissions = Ce qu’elle peut faire
+lifetime-days = { $days } jours
+lifetime-endless = Sans limite
 
 ## What is wrong with a field
 
@@ -100,6 +119,9 @@ password-needs-symbol = Ajoutez un symbole ou un espace.
 password-needs-uppercase = Ajoutez une majuscule.
 password-wrong = Ce n’est pas votre mot de passe actuel.
 invalid-theme = Choisissez light ou dark.
+invalid-too-many = Vous pouvez en avoir { $count } au plus. Supprimez-en d’abord.
+invalid-past = Cette date doit être dans le futur.
+invalid-not-held = Vous n’avez pas la permission { $permission }.
 
 ## Signing in
 
@@ -142,6 +164,18 @@ verify-done = Votre compte utilise désormais { $email }.
 login-or = ou
 login-provider-down = Ne répond pas pour le moment
 login-prove-account = Un compte utilise déjà cette adresse. Connectez-vous-y une fois pour y associer { $provider }.
+second-title = Confirmez que c’est bien vous
+second-or-recovery = Si vous l’avez perdue, saisissez un code de secours.
+second-needs-script = Les clés d’accès et de sécurité nécessitent JavaScript.
+enrol-title = Ajoutez une deuxième étape
+enrol-lead = Pour continuer, votre compte a besoin d’un second moyen de confirmer votre identité.
+offer-title = Connectez-vous plus vite
+offer-lead = Avec une clé d’accès, votre empreinte, votre visage ou votre code d’écran suffit.
+totp-lead = Scannez ceci avec une application d’authentification, puis saisissez le code affiché.
+totp-picture = Code QR du secret ci-dessous
+totp-by-hand = Ou saisissez ceci dans l’application :
+recovery-title = Codes de secours
+recovery-lead = Gardez-les en lieu sûr. Chacun sert une fois si vous perdez votre deuxième étape. Ils ne seront plus affichés.
 
 ## Consent
 
@@ -209,6 +243,21 @@ event-ways-in = Moyens de connexion modifiés
 event-consent = Une application a été autorisée
 event-recovery = Un administrateur a créé un lien de récupération
 event-reuse = Une application a été déconnectée, car son jeton a servi deux fois
+factors-title = Clés d’accès et 2 étapes
+factors-lead = Une clé d’accès suffit à vous connecter. Une application ou une clé de sécurité ajoute une étape à toute autre connexion.
+factors-none = Vous n’en avez pas encore. Ajoutez-en pour mieux protéger votre compte.
+factor-last-used = Dernière utilisation
+factor-never-used = Jamais utilisée
+factor-expires = Expiration
+factor-removal = Une fois supprimée, elle cesse aussitôt de fonctionner.
+recovery-left = Restants : { $left }. Les nouveaux annulent les anciens.
+kind-passkey = Clé d’accès
+kind-security-key = Clé de sécurité
+kind-totp = Application d’authentification
+kind-api-key = Clé d’API
+keys-title = Clés d’API
+keys-lead = Pour les scripts qui agissent en votre nom. Une clé ne peut jamais faire plus que vous.
+keys-once = Copiez votre clé maintenant. Elle ne sera plus affichée.
 
 ## Errors
 
@@ -247,6 +296,7 @@ error-upstream-failed = La connexion via ce service a échoué. Réessayez plus 
 error-upstream-not-allowed = Ce compte ne peut pas être utilisé ici. Choisissez-en un autre ou contactez votre administrateur.
 error-linked-elsewhere = Ce compte est déjà associé à une autre personne.
 error-last-way-in = C’est votre seul moyen de connexion. Ajoutez-en d’abord un autre.
+error-passkey = Cela n’a pas fonctionné avec cette clé. Réessayez, ou choisissez un autre moyen.
 
 ## What an action reports
 
@@ -300,3 +350,6 @@ mail-way-added = Ceci a été ajouté à votre compte : { $way }.
 mail-way-removed = Ceci a été retiré de votre compte : { $way }.
 mail-new-device-subject = Un nouvel appareil s’est connecté à { $name }
 mail-new-device = Un appareil que nous ne connaissions pas s’est connecté à votre compte, depuis l’adresse { $address }.
+mail-recovery-subject = Un code de secours a été utilisé sur { $name }
+mail-recovery = L’un de vos codes de secours vient de servir à une connexion. Il ne fonctionnera plus.
+mail-factors-cleared = Un administrateur a supprimé vos clés d’accès, deuxièmes étapes et codes de secours. Si vous ne l’avez pas demandé, prévenez-le aussitôt.

@@ -10,6 +10,7 @@ mod admin;
 mod api;
 mod architecture;
 mod console;
+mod factors;
 mod harness;
 mod operations;
 mod protocol;

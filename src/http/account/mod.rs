@@ -1,6 +1,8 @@
 //! `/account`: a signed-in person's own pages.
 
+mod api_keys;
 mod applications;
+mod factors;
 mod privacy;
 mod profile;
 mod security;
@@ -19,7 +21,8 @@ use crate::workflows::flow::OwnPage;
 use crate::workflows::signed_in::SignedIn;
 
 pub fn pages() -> Router<App> {
-    Router::new()
+    factors::pages()
+        .route(path::ACCOUNT_API_KEYS, get(api_keys::show).post(api_keys::create))
         .route("/", get(async |page: Page| page.redirect(path::ACCOUNT)))
         .route(path::ACCOUNT, get(profile::show).post(profile::save))
         .route(path::ACCOUNT_SECURITY, get(security::show))

@@ -30,7 +30,16 @@ fn headline(action: Action) -> Option<&'static str> {
         (&[Action::LoginFailed], "event-login-failed"),
         (&[Action::PasswordChange, Action::PasswordReset, Action::PasswordSet], "event-password"),
         (&[Action::EmailChange], "event-email"),
-        (&[Action::IdentityLink, Action::IdentityUnlink], "event-ways-in"),
+        (
+            &[
+                Action::IdentityLink,
+                Action::IdentityUnlink,
+                Action::CredentialAdd,
+                Action::CredentialRemove,
+                Action::RecoveryRenew,
+            ],
+            "event-ways-in",
+        ),
         (&[Action::ConsentGrant], "event-consent"),
         (&[Action::ResetAllow, Action::UserRecover], "event-recovery"),
         (&[Action::CodeReuse, Action::RefreshReuse], "event-reuse"),

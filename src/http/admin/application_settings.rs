@@ -122,6 +122,7 @@ pub const SETTINGS: &[Section] = &[
                 "Role codes, one on each line. Left empty, everyone may.",
             ),
             setting("require_verified_email", Kind::Flag, "Only people with a verified address", ""),
+            setting("require_mfa", Kind::Flag, "Only with a second factor or a passkey", ""),
             setting(
                 "skip_consent",
                 Kind::Flag,

@@ -6,12 +6,14 @@ use axum::routing::{get, post};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::{Value, json};
+use uuid::Uuid;
 
 use super::confirm::Confirm;
 use super::editor::{self, Kind, Section, Sections, Setting, setting};
 use super::parts::{History, Values};
 use super::users::status_label;
 use super::{Admin, Operator, at};
+use crate::accounts::credentials::{Credential, Kind as Held};
 use crate::accounts::identities::{self, Identity};
 use crate::accounts::{Status, User};
 use crate::app::App;
@@ -27,11 +29,13 @@ use crate::workflows::account::applications;
 use crate::workflows::admin::credentials::{self, Handover};
 use crate::workflows::admin::users::{self, UserChanges};
 use crate::workflows::admin::{self, logs, sessions};
+use crate::workflows::factors::manage::label;
 
 pub fn pages() -> Router<App> {
     Router::new()
         .route("/admin/users/{user}", get(show).post(save))
         .route("/admin/users/{user}/roles", post(set_role))
+        .route("/admin/users/{user}/api-keys/{id}", get(confirm_revocation).post(revoke_key))
         .route("/admin/users/{user}/{action}", get(confirm).post(act))
 }
 
@@ -73,6 +77,7 @@ struct Dossier<'a> {
     held: Vec<Role>,
     assignable: Vec<(String, String)>,
     identities: Vec<Identity>,
+    credentials: Vec<Credential>,
     consents: Vec<(Client, ScopeSet)>,
     sessions: Option<Vec<Session>>,
     history: Option<History<'a>>,
@@ -101,6 +106,7 @@ impl<'a> Dossier<'a> {
         let mut dossier = Self {
             assignable: assignable.map(|role| (role.code, role.name)).collect(),
             identities: identities::of_user(&app.db, user.id).await?,
+            credentials: credentials::list(app, &authority.permit()?, name).await?,
             consents: applications::consents_of(app, user.id).await?,
             manageable: held.iter().all(|role| authority.may_grant(role).is_ok()),
             sessions: None,
@@ -208,6 +214,7 @@ enum Action {
     SignOut,
     SetPassword,
     ResetLink,
+    ClearFactors,
 }
 
 const NEW_PASSWORD: &[Setting] =
@@ -244,6 +251,11 @@ impl Action {
                 "They are signed out everywhere, and must change it at their next sign-in.",
                 "Set password",
             ),
+            Self::ClearFactors => (
+                "Clear the second factors of",
+                "Their passkeys, second factors and recovery codes are removed, and they are signed out. Make sure that it is really they who ask.",
+                "Clear factors",
+            ),
             Self::ResetLink => (
                 "Make a reset link for",
                 "Whoever opens it can choose this account's password. It replaces their earlier links.",
@@ -277,6 +289,9 @@ impl Action {
             Self::Delete => users::delete(app, &authority.permit()?, name).await.map(|_| Done::Deleted)?,
             Self::SignOut => {
                 sessions::end_all(app, &authority.permit()?, name).await.map(|()| Done::SessionsEnded)?
+            }
+            Self::ClearFactors => {
+                credentials::clear_factors(app, &authority.permit()?, name).await.map(|()| Done::Deleted)?
             }
             Self::SetPassword => {
                 credentials::set_password(app, &authority.permit()?, name, &form.value("new_password").into())
@@ -332,4 +347,29 @@ async fn act(
         Ok(Outcome::Link(link)) => page.render(&HandoverPage { page: &page, user: &user, link }),
         Err(error) => action.confirmation(&user).again(&page, form, error),
     }
+}
+
+fn revocation(user: &str) -> Confirm {
+    Confirm::new(
+        "Revoke this API key?".to_owned(),
+        "Whatever uses it stops working at once.",
+        "Revoke key",
+        at("users", user),
+    )
+}
+
+async fn confirm_revocation(
+    Admin(page, _): Admin<can::WriteUsers>,
+    Path((name, _)): Path<(String, Uuid)>,
+) -> Reply {
+    revocation(&name).render(&page)
+}
+
+async fn revoke_key(
+    Admin(page, permit): Admin<can::WriteUsers>,
+    Path((name, id)): Path<(String, Uuid)>,
+    Posted(_, form): Posted<IgnoredAny>,
+) -> Reply {
+    let revoked = credentials::revoke_api_key(&page.app, &permit, &name, id).await;
+    revocation(&name).conclude(&page, form, revoked, &at("users", &name), Done::Deleted)
 }

@@ -36,11 +36,13 @@ pub async fn conclude(call: &Call, outcome: Outcome) -> Answer<Json<SignIn>> {
         Outcome::Admitted { signed_in, .. } => {
             Ok(SignIn::of(&call.app, api_tokens::issue(&call.app, &signed_in).await?, signed_in.user).await?)
         }
-        Outcome::Challenged { step, challenge } => {
+        Outcome::Challenged { step, challenge, methods } => {
             let (code, message) = match step {
                 Step::ChangePassword => ("password_change_required", "change-password-lead"),
+                Step::SecondFactor => ("mfa_required", "second-title"),
+                Step::Enrol => ("mfa_enrollment_required", "enrol-lead"),
             };
-            Err(Failure::new(StatusCode::FORBIDDEN, code, message).with_challenge(challenge))
+            Err(Failure::new(StatusCode::FORBIDDEN, code, message).with_challenge(challenge, methods))
         }
     }
 }

@@ -7,14 +7,18 @@ use axum::http::StatusCode;
 use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
 
+use crate::accounts::User;
 use crate::app::App;
 use crate::audit::Origin;
 use crate::http::edge;
 use crate::http::failure::Failure;
 use crate::i18n::Locale;
+use crate::kernel::Secret;
 use crate::rbac::builtin::OwnPermission;
 use crate::rbac::{Authority, Permit};
+use crate::signin::SignInError;
 use crate::workflows::admin::admin_key;
+use crate::workflows::api_keys;
 use crate::workflows::gate::Door;
 use crate::workflows::signed_in::{self, SignedIn};
 
@@ -53,6 +57,10 @@ impl FromRequestParts<App> for Me {
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Failure> {
         let Ok(mut call) = Call::from_request_parts(parts, app).await;
         let token = edge::bearer_token(&parts.headers).ok_or_else(unauthorized)?;
+        if is_api_key(&token) {
+            api_keys::authenticate(app, &token, &call.origin).await?;
+            return Err(SignInError::NotRecent.into());
+        }
         let who = signed_in::by_api_token(app, &token, &call.origin).await?;
         call.origin = call.origin.as_user(who.user.id);
         Ok(Self(call, who))
@@ -75,10 +83,31 @@ impl FromRequestParts<App> for Acting {
                 return Ok(Self(call, authority));
             }
         }
-        let Me(call, who) = Me::from_request_parts(parts, app).await?;
-        let authority = Authority::of_user(&app.db, who.user.id, &call.origin).await?;
+        let Bearer(call, _, authority) = Bearer::from_request_parts(parts, app).await?;
         Ok(Self(call, authority))
     }
+}
+
+/// A user, with a token or with one of their API keys.
+pub struct Bearer(pub Call, pub User, pub Authority);
+
+impl FromRequestParts<App> for Bearer {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Failure> {
+        if let Some(key) = edge::bearer_token(&parts.headers).filter(is_api_key) {
+            let Ok(call) = Call::from_request_parts(parts, app).await;
+            let (user, authority) = api_keys::authenticate(app, &key, &call.origin).await?;
+            return Ok(Self(Call { origin: authority.origin.clone(), ..call }, user, authority));
+        }
+        let Me(call, who) = Me::from_request_parts(parts, app).await?;
+        let authority = Authority::of_user(&app.db, who.user.id, &call.origin).await?;
+        Ok(Self(call, who.user, authority))
+    }
+}
+
+fn is_api_key(token: &Secret) -> bool {
+    token.expose().starts_with(api_keys::PREFIX)
 }
 
 /// Someone who holds the permission `P`. It is checked before the rest of the request is looked at.

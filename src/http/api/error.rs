@@ -9,6 +9,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::accounts::credentials::Kind;
 use crate::http::edge::{self, RequestId};
 use crate::http::failure::Failure;
 
@@ -24,6 +25,10 @@ pub struct ErrorBody {
     /// Where a sign-in has another step: what that step's route takes.
     #[serde(skip_serializing_if = "Option::is_none")]
     challenge: Option<String>,
+    /// With `mfa_required`: what the user can answer with.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    methods: Vec<Kind>,
     /// On a failure of the server: what to look for in its log.
     #[serde(skip_serializing_if = "Option::is_none")]
     request_id: Option<String>,
@@ -49,6 +54,7 @@ pub async fn render(request: Request, next: Next) -> Response {
         message: failure.hint.as_ref().map_or(message.clone(), |hint| format!("{message} ({hint})")),
         details: failure.fields.iter().map(detail).collect(),
         challenge: failure.challenge.as_ref().map(|challenge| challenge.expose().to_owned()),
+        methods: failure.methods.clone(),
         request_id: request_id.filter(|_| failure.status.is_server_error()),
     };
     let mut response = failure.mark(Json(body).into_response());

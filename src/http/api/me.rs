@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 use uuid::Uuid;
 
-use super::caller::Me;
+use super::caller::{Bearer, Me};
 use super::extract::{Json, Path, Query};
 use super::views::{Done, SessionView, Sessions, UserView};
 use super::{Answer, Routes, with_alias};
@@ -22,8 +22,8 @@ pub fn routes() -> Routes {
 
 /// Read one's account
 #[utoipa::path(get, path = "/users/me", tag = "Account", security(("bearer" = [])), responses((status = 200, body = UserView)))]
-async fn get_me(Me(call, who): Me) -> Answer<Json<UserView>> {
-    Ok(Json(UserView::of(&call.app, who.user).await?))
+async fn get_me(Bearer(call, user, _): Bearer) -> Answer<Json<UserView>> {
+    Ok(Json(UserView::of(&call.app, user).await?))
 }
 
 /// Any profile fields: `first_name`, `last_name`, `description`, the standard OpenID claims and the configured extra fields.

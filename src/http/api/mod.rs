@@ -3,10 +3,12 @@
 mod admin;
 mod auth;
 mod caller;
+mod credentials;
 mod docs;
 mod document;
 mod error;
 mod extract;
+mod factors;
 mod mail;
 mod me;
 mod views;
@@ -33,7 +35,12 @@ type Routes = OpenApiRouter<App>;
 type Answer<T> = Result<T, Failure>;
 
 fn routes() -> Routes {
-    auth::routes().merge(mail::routes()).merge(me::routes()).merge(admin::routes())
+    auth::routes()
+        .merge(mail::routes())
+        .merge(factors::routes())
+        .merge(me::routes())
+        .merge(credentials::routes())
+        .merge(admin::routes())
 }
 
 pub fn endpoints(app: &App) -> Router<App> {

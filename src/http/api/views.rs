@@ -7,7 +7,7 @@ use uuid::Uuid;
 
 use super::caller::Call;
 use super::extract::Json;
-use crate::accounts::{Status, User};
+use crate::accounts::{Status, User, credentials};
 use crate::app::App;
 use crate::kernel::{Fault, SessionId, Timestamp};
 use crate::oauth::token::Tokens;
@@ -56,10 +56,11 @@ impl UserView {
 
     pub async fn of(app: &App, user: User) -> Result<Self, Fault> {
         let roles = roles::of_user(&app.db, user.id).await?;
-        Ok(Self::new(app, user, &roles))
+        let has_api_key = !credentials::key_holders(&app.db, vec![user.id.0]).await?.is_empty();
+        Ok(Self::new(app, user, &roles, has_api_key))
     }
 
-    pub fn new(app: &App, user: User, roles: &[Role]) -> Self {
+    pub fn new(app: &App, user: User, roles: &[Role], has_api_key: bool) -> Self {
         let mut more = user.profile.fields().clone();
         let [first_name, last_name, description] = ["first_name", "last_name", "description"]
             .map(|name| Some(more.shift_remove(name)?.as_str()?.to_owned()));
@@ -69,7 +70,7 @@ impl UserView {
         Self {
             id: user.id.0,
             allow_password_reset: user.allows_assisted_reset(app.now()),
-            has_api_key: false,
+            has_api_key,
             sub: user.sub,
             username: user.username,
             email: user.email.map(|email| email.to_string()),

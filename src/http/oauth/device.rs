@@ -1,15 +1,16 @@
 //! `/device`, where a person types the code that their device shows.
 
 use askama::Template;
+use axum::response::{IntoResponse, Redirect};
 use serde::Deserialize;
 
 use crate::http::web::{Form, Notice, Page, Posted, Query, Reply, describe_scopes};
 use crate::kernel::text;
 use crate::oauth::device::Waiting;
 use crate::urls::path;
-use crate::workflows::device;
 use crate::workflows::flow::Continuation;
 use crate::workflows::signed_in::SignedIn;
+use crate::workflows::{device, flow};
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -50,6 +51,12 @@ pub async fn submit(page: Page, Posted(fields, form): Posted<Fields>) -> Reply {
                 .again(error, |form| page.render(&DevicePage { page: &page, form, who, waiting: None }));
         }
     };
+    if waiting.client.settings.require_mfa && !who.session.methods.is_multi_factor() {
+        let id =
+            flow::begin(&page.app, Continuation::Device(text::clip(&fields.code, 16)), &page.origin).await?;
+        flow::update(&page.app, &id, |flow| flow.steps_up = true).await?;
+        return Ok(Redirect::to(&page.url_in(Some(&id), path::LOGIN)).into_response());
+    }
     let Some(decision) = fields.decision else {
         return page.render(&DevicePage { page: &page, form: &form, who, waiting: Some(&waiting) });
     };

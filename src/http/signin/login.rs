@@ -5,6 +5,7 @@ use axum::response::{IntoResponse, Redirect};
 use serde::Deserialize;
 
 use super::onward;
+use crate::http::web::factors::PasskeyButton;
 use crate::http::web::{Form, Page, Posted, Reply};
 use crate::kernel::{Fault, Secret};
 use crate::providers::{Provider, registry};

@@ -1,6 +1,7 @@
 //! The pages on which people sign in.
 
 mod change_password;
+mod factors;
 mod login;
 mod magic_link;
 mod mailed;
@@ -13,18 +14,21 @@ mod upstream;
 mod verification;
 
 use axum::Router;
-use axum::response::{AppendHeaders, IntoResponse};
+use axum::response::{AppendHeaders, IntoResponse, IntoResponseParts};
 use axum::routing::{get, post};
 
 use super::web::{Cookie, Page, Reply};
 use crate::app::App;
+use crate::kernel::Secret;
 use crate::urls::path;
-use crate::workflows::flow;
+use crate::workflows::factors::enrol;
 use crate::workflows::gate::{Outcome, Step};
+use crate::workflows::signed_in::SignedIn;
 use crate::workflows::upstream::linking;
+use crate::workflows::{Error, flow};
 
 pub fn pages() -> Router<App> {
-    Router::new()
+    factors::pages()
         .route(path::PASSWORD_STRENGTH, post(strength::rate))
         .route(path::LOGIN, get(login::show).post(login::submit))
         .route(path::CHANGE_PASSWORD, get(change_password::show).post(change_password::submit))
@@ -49,22 +53,39 @@ pub fn pages() -> Router<App> {
 async fn onward(page: &Page, outcome: Outcome) -> Reply {
     let app = &page.app;
     match outcome {
-        Outcome::Challenged { step, challenge } => {
+        Outcome::Challenged { step, challenge, .. } => {
             let next = match step {
                 Step::ChangePassword => path::CHANGE_PASSWORD,
+                Step::SecondFactor => path::SECOND_FACTOR,
+                Step::Enrol => path::ENROL,
             };
             Ok(([Cookie::Challenge.set(app, &challenge)], page.redirect(next)).into_response())
         }
         Outcome::Admitted { signed_in, cookie } => {
-            if let Some(id) = &page.flow_id {
-                flow::update(app, id, |flow| flow.signed_in = Some(signed_in.session.id)).await?;
-                linking::complete(app, &signed_in, &page.door()).await?;
-            }
-            let spent_challenge = page.challenge.as_ref().map(|_| Cookie::Challenge.clear(app));
-            let cookies =
-                cookie.map(|cookie| Cookie::Session.set(app, &cookie)).into_iter().chain(spent_challenge);
-            let next = if page.flow_id.is_some() { path::CONTINUE } else { path::ACCOUNT };
-            Ok((AppendHeaders(cookies), page.redirect(next)).into_response())
+            let cookies = welcome(page, &signed_in, cookie).await?;
+            let next = match page.flow_id {
+                _ if page.makes_passkeys && enrol::take_offer(app, &signed_in).await? => path::PASSKEY_OFFER,
+                Some(_) => path::CONTINUE,
+                None => path::ACCOUNT,
+            };
+            Ok((cookies, page.redirect(next)).into_response())
         }
     }
+}
+
+/// Ties a new session to its flow and its browser.
+async fn welcome(
+    page: &Page,
+    who: &SignedIn,
+    cookie: Option<Secret>,
+) -> Result<impl IntoResponseParts + use<>, Error> {
+    let app = &page.app;
+    if let Some(id) = &page.flow_id {
+        flow::update(app, id, |flow| flow.signed_in = Some(who.session.id)).await?;
+        linking::complete(app, who, &page.door()).await?;
+    }
+    let spent_challenge = page.challenge.as_ref().map(|_| Cookie::Challenge.clear(app));
+    Ok(AppendHeaders(
+        cookie.map(|cookie| Cookie::Session.set(app, &cookie)).into_iter().chain(spent_challenge),
+    ))
 }

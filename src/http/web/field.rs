@@ -27,6 +27,7 @@ pub struct Field<'a> {
     pub(super) required: bool,
     pub(super) marked_optional: bool,
     pub(super) autofocus: bool,
+    pub(super) alphabetic: bool,
 }
 
 impl Field<'_> {
@@ -36,6 +37,11 @@ impl Field<'_> {
 
     pub fn of_type(self, kind: &'static str) -> Self {
         Self { control: Control::Input(kind), ..self }
+    }
+
+    /// For a code that may have letters, and be long.
+    pub fn alphabetic(self) -> Self {
+        Self { alphabetic: true, ..self }
     }
 
     pub fn multiline(self) -> Self {

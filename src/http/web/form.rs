@@ -131,6 +131,7 @@ impl Form {
             autocomplete: "off",
             required: true,
             marked_optional: false,
+            alphabetic: false,
             autofocus: errors.and_then(|errors| errors.iter().next()).is_some_and(|(first, _)| first == name),
         }
     }

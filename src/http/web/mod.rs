@@ -3,6 +3,7 @@
 mod cookies;
 mod device;
 mod done;
+pub mod factors;
 mod field;
 mod form;
 mod notice;

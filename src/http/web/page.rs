@@ -7,7 +7,7 @@ use std::sync::Arc;
 use askama::Template;
 use axum::extract::FromRequestParts;
 use axum::http::Method;
-use axum::http::header::ORIGIN;
+use axum::http::header::{COOKIE, ORIGIN};
 use axum::http::request::Parts;
 use axum::response::{Html, IntoResponse, Redirect, Response};
 
@@ -21,6 +21,7 @@ use crate::http::failure::Failure;
 use crate::i18n::{Locale, Message};
 use crate::kernel::{Digest, Fault, Secret, Timestamp};
 use crate::rbac::{Authority, Role, can};
+use crate::signin::passkey;
 use crate::urls::path;
 use crate::workflows::authorization::Browser;
 use crate::workflows::flow::{self, Continuation, Flow, FlowId, OwnPage};
@@ -43,6 +44,8 @@ pub struct Visit {
     pub browser: Secret,
     pub(super) browser_is_new: bool,
     cookies_withheld: bool,
+    /// Script has found that this device can hold a passkey.
+    pub makes_passkeys: bool,
     pub challenge: Option<Secret>,
     pub signed_in: Option<SignedIn>,
     /// What they may do as an admin. It is looked up only for the console and the account pages.
@@ -71,6 +74,11 @@ impl Page {
             path: request.uri.path().to_owned(),
             done: param("done").and_then(|name| name.parse().ok()),
             browser_is_new: browser.is_none(),
+            makes_passkeys: headers
+                .get_all(COOKIE)
+                .iter()
+                .filter_map(|line| line.to_str().ok())
+                .any(|line| line.contains("doorward_passkeys=1")),
             browser: browser.unwrap_or_else(Secret::generate),
             // Browsers send `Origin` with every POST.
             cookies_withheld: request.method == Method::POST
@@ -138,6 +146,10 @@ impl Visit {
 
     pub fn may_assign(&self, role: &Role) -> bool {
         self.authority.as_ref().is_some_and(|it| it.holds::<can::AssignRoles>() && it.may_grant(role).is_ok())
+    }
+
+    pub fn has_passkeys(&self) -> bool {
+        passkey::is_available(&self.app)
     }
 
     pub fn theme(&self) -> Option<&str> {

@@ -11,7 +11,7 @@ use crate::kernel::{Fault, ScopeSet};
 use crate::oauth::grant::authorization_code;
 use crate::oauth::{Code, Rejection, refusals, subject};
 use crate::rbac::Access;
-use crate::sessions::{self, Session};
+use crate::sessions::{self, Methods, Session};
 
 /// How long a sign-in made for a request counts as just made, which is time enough to read the consent page.
 const JUST_NOW: Duration = Duration::from_secs(600);
@@ -55,8 +55,17 @@ pub async fn decide(
             if for_this_request { Step::Refuse(Code::LoginRequired.because(why)) } else { Step::SignIn };
         return Ok(interact(step, Code::LoginRequired, why));
     }
+    if (request.steps_up || client.settings.require_mfa) && !session.methods.is_multi_factor() {
+        return Ok(interact(
+            Step::SignIn,
+            Code::LoginRequired,
+            "the user must sign in with a second factor; ask again without prompt=none",
+        ));
+    }
     let classes = &request.claims.essential_acr;
-    if !classes.is_empty() && !classes.iter().any(|acr| acr == session.methods.acr()) {
+    if !classes.is_empty()
+        && !classes.iter().any(|acr| acr == session.methods.acr() || acr == Methods::SINGLE_FACTOR)
+    {
         let why = "none of the essential acr values can be met; see acr_values_supported";
         return Ok(Step::Refuse(Code::UnmetAuthenticationRequirements.because(why)));
     }

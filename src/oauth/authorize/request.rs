@@ -11,6 +11,7 @@ use crate::config::GrantType;
 use crate::kernel::{ClientId, Digest, RedirectUri, ScopeSet};
 use crate::oauth::id_token::Hint;
 use crate::oauth::{Code, OAuthError, Params, Rejection, Targets, pkce, refusals};
+use crate::sessions::Methods;
 
 const DEFAULT_SCOPE: [&str; 3] = ["openid", "profile", "email"];
 
@@ -32,6 +33,8 @@ pub struct AuthorizationRequest {
     pub ui_locales: Option<String>,
     /// Another provider to go straight to.
     pub provider: Option<String>,
+    /// It asks for a second factor, in `acr_values` or as an essential claim.
+    pub steps_up: bool,
 }
 
 impl AuthorizationRequest {
@@ -57,6 +60,7 @@ impl AuthorizationRequest {
             login_hint: None,
             ui_locales: None,
             provider: None,
+            steps_up: false,
         }
     }
 }
@@ -133,6 +137,10 @@ async fn validate(
     let targets = Targets::requested(&app.db, client, params).await?;
     let scope = scope(app, client, &targets, params).await?;
     let claims = params.at_most("claims", 4096)?.filter(|_| scope.contains("openid"));
+    let claims = claims
+        .map(|text| ClaimsRequest::parse(&text, &client.settings.scope))
+        .transpose()?
+        .unwrap_or_default();
     Ok(AuthorizationRequest {
         client_id: client.id.clone(),
         destination,
@@ -142,10 +150,8 @@ async fn validate(
         prompt: prompt(params)?,
         max_age: max_age(params)?,
         hinted_sub: hinted_sub(app, params).await?,
-        claims: claims
-            .map(|text| ClaimsRequest::parse(&text, &client.settings.scope))
-            .transpose()?
-            .unwrap_or_default(),
+        steps_up: steps_up(params, &claims)?,
+        claims,
         // Hints may be ignored, so one that is too long is no error.
         login_hint: params.at_most("login_hint", 254).unwrap_or(None),
         ui_locales: params.at_most("ui_locales", 254).unwrap_or(None),
@@ -218,6 +224,17 @@ fn prompt(params: &Params) -> Result<Prompt, Rejection> {
     }
     // A browser holds one account, so choosing another means signing in again.
     Ok(Prompt { none: has("none"), login: has("login") || has("select_account"), consent: has("consent") })
+}
+
+/// OIDC Core §3.1.2.1: the values are in order of preference, so the first that we know decides.
+fn steps_up(params: &Params, claims: &ClaimsRequest) -> Result<bool, Rejection> {
+    let asked = claims
+        .essential_acr
+        .iter()
+        .map(String::as_str)
+        .chain(params.get("acr_values")?.unwrap_or_default().split(' '));
+    Ok(asked.into_iter().find(|acr| [Methods::SINGLE_FACTOR, Methods::MULTI_FACTOR].contains(acr))
+        == Some(Methods::MULTI_FACTOR))
 }
 
 fn max_age(params: &Params) -> Result<Option<u64>, Rejection> {

@@ -77,7 +77,7 @@ pub(in crate::oauth) async fn redeem(
     if code.expires_at <= issuer.now.millis() {
         return Err(unknown().into());
     }
-    let subject = Subject::load(&tx, grant.user_id, issuer.client, Code::InvalidGrant).await?;
+    let subject = Subject::of_grant(&tx, &grant, issuer.client, Code::InvalidGrant).await?;
     let target =
         Targets::of(&tx, issuer.client, &grant.terms.resources).await?.pick(&params.all("resource")?)?;
     Entity::update(ActiveModel {

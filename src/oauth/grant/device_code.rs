@@ -50,7 +50,7 @@ pub(in crate::oauth) async fn redeem(
     };
 
     let grant = grants::lock(&tx, grant_id).await?.ok_or_else(denied)?;
-    let subject = Subject::load(&tx, grant.user_id, issuer.client, Code::AccessDenied).await?;
+    let subject = Subject::of_grant(&tx, &grant, issuer.client, Code::AccessDenied).await?;
     let target = Targets::of(&tx, issuer.client, &grant.terms.resources)
         .await?
         .pick(&request.params.all("resource")?)?;

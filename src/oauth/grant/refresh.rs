@@ -49,7 +49,7 @@ pub(in crate::oauth) async fn rotate(
         &target.permitted(issuer.client),
         params.parsed("scope", Code::InvalidScope)?.as_ref(),
     )?;
-    let subject = Subject::load(&tx, grant.user_id, issuer.client, Code::InvalidGrant).await?;
+    let subject = Subject::of_grant(&tx, &grant, issuer.client, Code::InvalidGrant).await?;
 
     let refresh_token = if stored.spent {
         grants::extend(&tx, &grant, issuer.now + issuer.lifetimes.access).await?;

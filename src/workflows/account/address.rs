@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::mail_requests::{self, Wish};
 use super::verification::Verification;
-use crate::accounts::{AccountError, User, identities, links, users};
+use crate::accounts::{AccountError, User, credentials, identities, links, users};
 use crate::app::App;
 use crate::audit::{Action, Event, Origin};
 use crate::kernel::{Email, Fault, SessionId, UserId};
@@ -40,6 +40,7 @@ pub(in crate::workflows) async fn prove(
     if suspect {
         user.set_password(None, tx.now());
         super::shut_out(app, tx, &user, None).await?;
+        credentials::remove(tx, user.id, |_| true, origin).await?;
         for identity in identities::of_user(tx, user.id).await? {
             linking::remove(tx, user.id, &identity, origin).await?;
         }

@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use super::applications;
-use crate::accounts::{AccountError, identities, users};
+use crate::accounts::credentials::Credential;
+use crate::accounts::{AccountError, credentials, identities, users};
 use crate::app::App;
 use crate::audit::{self, Origin};
 use crate::kernel::{Fault, Paged, Paging, UserId};
@@ -45,6 +46,7 @@ pub async fn export(app: &App, who: &SignedIn) -> Result<Value, Fault> {
         "account": user.audited(),
         "roles": Access::of(&app.db, user.id).await?.roles,
         "linked_accounts": identities::of_user(&app.db, user.id).await?,
+        "credentials": credentials::of_user(&app.db, user.id).await?.iter().map(Credential::summary).collect::<Vec<_>>(),
         "consents": consents.into_iter().map(|(client, scope)| json!({"client_id": client.id, "scope": scope})).collect::<Vec<_>>(),
         "sessions": sessions::of_user(&app.db, user.id).await?.into_iter().map(session).collect::<Vec<_>>(),
         "history": history,

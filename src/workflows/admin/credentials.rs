@@ -1,10 +1,12 @@
 //! Getting someone back into their account.
 
 use serde::{Deserialize, Serialize};
+use uuid::Uuid;
 
 use super::{find_user, lock_managed};
+use crate::accounts::credentials::{Credential, Kind};
 use crate::accounts::links::{self, Asker, Link};
-use crate::accounts::{AccountError, User, users};
+use crate::accounts::{AccountError, User, credentials, users};
 use crate::app::App;
 use crate::audit::{Action, Event};
 use crate::i18n::Locale;
@@ -114,4 +116,35 @@ pub async fn redeem_recovery(app: &App, token: &Digest, door: &Door<'_>) -> Resu
     users::save(&tx, &user).await?;
     tx.commit().await?;
     gate::admit(app, Proof::new(&user, Method::Link), door).await
+}
+
+/// All but their recovery codes.
+pub async fn list(app: &App, _: &Permit<can::ReadUsers>, name: &str) -> Result<Vec<Credential>, Error> {
+    let held = credentials::of_user(&app.db, find_user(&app.db, name).await?.id).await?;
+    Ok(held.into_iter().filter(|it| it.kind != Kind::RecoveryCode).collect())
+}
+
+/// For someone who has lost them: passkeys, second factors and recovery codes go, and so do their sessions.
+pub async fn clear_factors(app: &App, permit: &Permit<can::WriteUsers>, name: &str) -> Result<(), Error> {
+    let tx = app.db.begin_with(Lock::Roles).await?;
+    let user = lock_managed(&tx, permit, name).await?;
+    credentials::remove(&tx, user.id, |it| it.kind != Kind::ApiKey, &permit.origin).await?;
+    account::shut_out(app, &tx, &user, None).await?;
+    account::notify(app, &tx, &user, Locale::default(), Letter::FactorsCleared).await?;
+    Event::new(Action::FactorsClear, user.id).record(&tx, &permit.origin).await?;
+    Ok(tx.commit().await?)
+}
+
+pub async fn revoke_api_key(
+    app: &App,
+    permit: &Permit<can::WriteUsers>,
+    name: &str,
+    id: Uuid,
+) -> Result<(), Error> {
+    let tx = app.db.begin_with(Lock::Roles).await?;
+    let user = lock_managed(&tx, permit, name).await?;
+    let gone = credentials::remove(&tx, user.id, |it| it.id == id && it.kind == Kind::ApiKey, &permit.origin)
+        .await?;
+    gone.first().ok_or(AccountError::NoSuchCredential)?;
+    Ok(tx.commit().await?)
 }

@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::arrival::map_groups;
+use crate::accounts::credentials::Kind;
 use crate::accounts::identities::{self, Identity};
-use crate::accounts::{AccountError, User, users};
+use crate::accounts::{AccountError, User, credentials, users};
 use crate::app::App;
 use crate::audit::Origin;
 use crate::kernel::{Digest, Fault, Period, UserId};
@@ -107,6 +108,9 @@ pub(in crate::workflows) async fn remove(
 }
 
 pub(in crate::workflows) async fn has_way_in(app: &App, tx: &Tx, user: &User) -> Result<bool, Fault> {
+    if credentials::of_user(tx, user.id).await?.iter().any(|it| it.kind == Kind::Passkey) {
+        return Ok(true);
+    }
     let by_password = app.settings.auth.password.enabled && user.password.is_some();
     if by_password || (app.settings.mail_arrives() && user.verified_email().is_some()) {
         return Ok(true);

@@ -32,22 +32,25 @@ async fn a_faulty_answer_is_explained_and_kept() {
 async fn saving_untouched_settings_changes_nothing() {
     let (app, root) = console("").await;
     for kind in ["web", "spa", "native", "machine", "device"] {
+        let id = format!("my-{kind}");
         let uris = [("redirect_uris", "https://app.example/cb")];
-        let typed =
-            [&[("client_id", kind)][..], if matches!(kind, "machine" | "device") { &[] } else { &uris[..] }]
-                .concat();
+        let typed = [
+            &[("client_id", id.as_str())][..],
+            if matches!(kind, "machine" | "device") { &[] } else { &uris[..] },
+        ]
+        .concat();
         root.get(&format!("/admin/new/application/{kind}"))
             .await
             .press("Create application", &typed)
             .await
             .has_status(200);
         let stored = async || {
-            let mut client = app.admin().get(&format!("/admin/clients/{kind}")).await.ok();
+            let mut client = app.admin().get(&format!("/admin/clients/{id}")).await.ok();
             client["updated_at"].take();
             client
         };
         let before = stored().await;
-        root.get(&format!("/admin/applications/{kind}/settings"))
+        root.get(&format!("/admin/applications/{id}/settings"))
             .await
             .press("Save", &[])
             .await
@@ -73,7 +76,7 @@ async fn the_troubleshooter_names_each_mistake_and_holds_no_secret() {
     }
 
     let page = root.get("/admin/applications/wiki").await;
-    page.shows("It asked for https://wiki.example/cb/; registered is https://wiki.example/cb.");
+    assert_eq!(page.texts(".refusals .chip"), ["https://wiki.example/cb/", "https://wiki.example/cb"]);
     page.shows("S256").shows("left out: calendar").shows("client_secret is wrong").shows("2 times");
     assert!(!page.answer.body.contains("a-mistyped-secret") && !page.answer.body.contains(SECRET));
     root.get("/admin/applications/blog").await.shows("None of its requests has been refused");

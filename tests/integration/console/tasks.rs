@@ -72,7 +72,7 @@ async fn the_last_super_admin_is_told_why_they_cannot_go() {
         .press("Erase for good", &[])
         .await
         .has_status(409)
-        .shows("super admin");
+        .shows("last active super-admin");
 }
 
 #[tokio::test]

@@ -177,6 +177,10 @@ impl TestApp {
         self.clock.advance(humantime::parse_duration(by).unwrap());
     }
 
+    pub fn now_in_seconds(&self) -> u64 {
+        self.clock.system_time().duration_since(std::time::UNIX_EPOCH).unwrap().as_secs()
+    }
+
     pub fn browser(&self) -> Browser {
         Browser::new(&self.address)
     }

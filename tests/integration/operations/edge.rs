@@ -2,7 +2,7 @@
 
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
-use crate::harness::{Send, TestApp};
+use crate::harness::{Send, TestApp, client};
 
 #[tokio::test]
 async fn address_lists_guard_the_server_and_its_administration() {
@@ -33,10 +33,9 @@ async fn only_a_public_https_issuer_sends_hsts() {
         ("server.issuer = 'https://localhost'", ""),
         ("", ""),
     ] {
-        assert_eq!(
-            TestApp::with(settings).await.get("/health").answer().await.header("strict-transport-security"),
-            sent
-        );
+        let app = TestApp::with(settings).await;
+        let answer = client().get(format!("{}/health", app.address)).answer().await;
+        assert_eq!(answer.header("strict-transport-security"), sent);
     }
 }
 
@@ -53,7 +52,12 @@ async fn too_much_of_anything_is_refused() {
     );
     let many: Vec<_> = (0..101).map(|n| (format!("p{n}"), "1")).collect();
     app.post("/oauth2/token").form(&many).answer().await.refused(400, "invalid_request", "at most 100");
-    assert_eq!(app.get("/health").header("x-padding", "x".repeat(33 * 1024)).answer().await.status, 431);
+    for (kib, status) in [(32, 200), (65, 431)] {
+        assert_eq!(
+            app.get("/health").header("x-padding", "x".repeat(kib * 1024)).answer().await.status,
+            status
+        );
+    }
 }
 
 #[tokio::test]

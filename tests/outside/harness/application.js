@@ -53,10 +53,15 @@ export class Application {
   }
 
   /** Signs `user` in with a password, and returns the tokens. */
-  async signIn(page, user, parameters) {
+  signIn(page, user, parameters) {
+    return this.logIn(page, () => signInPage.submit(page, user), parameters);
+  }
+
+  /** Begins a login, lets `act` do what the pages ask for, and returns the tokens. */
+  async logIn(page, act, parameters) {
     const authorization = await this.authorization(parameters);
     await page.goto(authorization.url.href);
-    await signInPage.submit(page, user);
+    await act();
     await page.waitForURL(`${this.site.callback}*`);
     return authorization.finish();
   }

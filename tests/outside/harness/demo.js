@@ -19,7 +19,7 @@ export const ADMIN = { username: "ada", password: PASSWORD };
 
 export const OPEN_PAGES = ["/login", "/signup", "/magic-link", "/forgot-password", "/verify-email/resend", "/api/docs", "/nowhere"];
 export const SIGNED_IN_PAGES = [
-  ...["", "/applications", "/security", "/sessions", "/privacy", "/privacy/delete"].map((path) => `/account${path}`),
+  ...["", "/applications", "/security", "/factors", "/factors/totp", "/api-keys", "/sessions", "/privacy", "/privacy/delete"].map((path) => `/account${path}`),
   ...["", "/users", "/users/bruno", "/users/bruno/set_password", "/users/bruno/erase", "/new/user"].map((path) => `/admin${path}`),
   ...["", "/wiki", "/wiki/settings", "/wiki/preview?user=bruno", "/grafana/settings"].map((path) => `/admin/applications${path}`),
   ...["application", "application/web", "role", "resource", "provider"].map((path) => `/admin/new/${path}`),

@@ -2,6 +2,7 @@
 
 mod assignments;
 mod clients;
+mod credentials;
 mod keys;
 mod logs;
 mod providers;
@@ -15,6 +16,7 @@ use super::Routes;
 pub fn routes() -> Routes {
     let all = [
         users::routes(),
+        credentials::routes(),
         sessions::routes(),
         roles::routes(),
         assignments::routes(),

@@ -7,6 +7,7 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use crate::accounts::Status;
+use crate::accounts::credentials::key_holders;
 use crate::http::api::caller::Admin;
 use crate::http::api::extract::{Json, Path, Query};
 use crate::http::api::views::{Done, UserView, list_of};
@@ -36,7 +37,9 @@ async fn list(
     Query(paging): Query<Paging>,
 ) -> Answer<Json<Users>> {
     let page = users::list(&call.app, &permit, &filter, paging).await?;
-    Ok(Json(page.map(|(user, roles)| UserView::new(&call.app, user, &roles)).into()))
+    let holders = key_holders(&call.app.db, page.items.iter().map(|(user, _)| user.id.0).collect()).await?;
+    let page = page.map(|(user, roles)| (holders.contains(&user.id.0), user, roles));
+    Ok(Json(page.map(|(has_key, user, roles)| UserView::new(&call.app, user, &roles, has_key)).into()))
 }
 
 /// Profile fields may stand beside these.

@@ -1,0 +1,106 @@
+//! Personal API keys. One holds the permissions that it was made with, for as long as its owner holds them too.
+
+use serde_json::json;
+
+use super::factors::manage;
+use super::gate::Door;
+use super::signed_in::SignedIn;
+use super::{Error, account};
+use crate::accounts::credentials::{self, Credential, Kind};
+use crate::accounts::{User, users};
+use crate::app::App;
+use crate::audit::Origin;
+use crate::i18n::Message;
+use crate::kernel::{Period, Secret, Timestamp};
+use crate::mail::Letter;
+use crate::rbac::{self, Access, Authority};
+use crate::signin::SignInError;
+use crate::store::Conn;
+
+/// So that people, and scanners for leaked secrets, know one when they see it.
+pub const PREFIX: &str = "dwk_";
+const MOST: usize = 50;
+
+#[derive(serde::Deserialize, utoipa::ToSchema)]
+pub struct NewKey {
+    pub name: String,
+    /// Codes and wildcards. Left out: all that the owner holds now.
+    pub permissions: Option<Vec<String>>,
+    pub expires_at: Option<Timestamp>,
+}
+
+pub async fn create(
+    app: &App,
+    who: &SignedIn,
+    new: NewKey,
+    door: &Door<'_>,
+) -> Result<(Credential, Secret), Error> {
+    let (tx, user, held) = manage::open(app, who).await?;
+    let mut permissions = Access::of(&tx, user.id).await?.permissions;
+    let mut errors = manage::check_name(&new.name).err().unwrap_or_default();
+    if new.name.trim().is_empty() {
+        errors.add("name", "invalid-required");
+    } else if held.iter().filter(|it| it.kind == Kind::ApiKey).count() >= MOST {
+        errors.add("name", Message::new("invalid-too-many").counting(MOST));
+    }
+    if new.expires_at.is_some_and(|at| at <= app.now()) {
+        errors.add("expires_at", "invalid-past");
+    }
+    if let Some(wanted) = &new.permissions {
+        if let Some(lacked) =
+            wanted.iter().find(|pattern| !permissions.iter().any(|code| rbac::matches(pattern, code)))
+        {
+            errors.add("permissions", Message::new("invalid-not-held").with("permission", lacked));
+        }
+        permissions.retain(|code| wanted.iter().any(|pattern| rbac::matches(pattern, code)));
+    }
+    errors.into_result()?;
+
+    let key = Secret::from(format!("{PREFIX}{}", Secret::generate().expose()));
+    let blank = Credential::new(user.id, Kind::ApiKey, new.name.trim(), tx.now());
+    let credential = Credential {
+        lookup: Some(key.digest()),
+        data: json!(permissions),
+        expires_at: new.expires_at,
+        ..blank
+    };
+    credentials::add(&tx, &credential, door.origin).await?;
+    account::notify(
+        app,
+        &tx,
+        &user,
+        door.locale,
+        Letter::WayInAdded(manage::describe(&credential, &user, door)),
+    )
+    .await?;
+    tx.commit().await?;
+    Ok((credential, key))
+}
+
+/// The owner of a key, and what the key lets its bearer do.
+pub async fn authenticate(
+    app: &App,
+    key: &Secret,
+    origin: &Origin,
+) -> Result<(User, Authority), SignInError> {
+    let credential = credentials::find(&app.db, &key.digest())
+        .await?
+        .filter(|it| it.kind == Kind::ApiKey)
+        .ok_or(SignInError::TokenInvalid)?;
+    if credential.expires_at.is_some_and(|at| at <= app.now()) {
+        return Err(SignInError::TokenExpired);
+    }
+    let user = users::find(&app.db, credential.user_id)
+        .await?
+        .filter(User::is_active)
+        .ok_or(SignInError::TokenInvalid)?;
+    let authority =
+        Authority::of_user(&app.db, user.id, origin).await?.through_key(&credential.permissions());
+    // To the minute, so that a busy key does not write at every request.
+    if credential.last_used_at.is_none_or(|at| at + Period::minutes(1) <= app.now()) {
+        let tx = app.db.begin().await?;
+        credentials::save(&tx, &Credential { last_used_at: Some(tx.now()), ..credential }).await?;
+        tx.commit().await?;
+    }
+    Ok((user, authority))
+}
