@@ -1,6 +1,7 @@
 //! People's accounts at other providers. An identity is an issuer and a subject, and never an address.
 
 use doorward_entity::identity::{Column, Entity, Model};
+use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -57,4 +58,13 @@ pub async fn link(
 pub async fn unlink(tx: &Tx, user: UserId, identity: &Identity, origin: &Origin) -> Result<(), Fault> {
     Entity::delete_by_id((identity.issuer.clone(), identity.subject.clone())).exec(tx).await?;
     Event::new(Action::IdentityUnlink, user).metadata(json!({"identity": identity})).record(tx, origin).await
+}
+
+/// For a provider whose id has changed, so that its links can still be seen and removed.
+pub async fn reassign(tx: &Tx, identity: &Identity) -> Result<(), Fault> {
+    let moved = Entity::update_many().col_expr(Column::ProviderId, Expr::value(&identity.provider_id));
+    let same =
+        moved.filter(Column::Issuer.eq(&identity.issuer)).filter(Column::Subject.eq(&identity.subject));
+    same.filter(Column::ProviderId.ne(&identity.provider_id)).exec(tx).await?;
+    Ok(())
 }

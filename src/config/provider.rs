@@ -145,6 +145,13 @@ impl ProviderSettings {
                 "must be bare domains, such as \"example.com\"",
             ),
             (
+                "tenants",
+                self.preset != Some(Preset::Entra)
+                    || !self.tenants.is_empty()
+                    || (!self.trust_email && self.group_roles.is_empty()),
+                "is required with trust_email or group_roles, since anyone can run a tenant",
+            ),
+            (
                 "hosted_domains",
                 self.hosted_domains.is_empty() || self.preset == Some(Preset::Google),
                 "is only for the google preset",

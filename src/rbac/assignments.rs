@@ -59,9 +59,20 @@ pub async fn set_mapped(
     Ok(remarks)
 }
 
-/// Super-admins stay, so that removing a provider cannot leave nobody in charge.
+/// Its super-admins stay if there is no other, so that removing a provider cannot leave nobody in charge.
 pub async fn remove_all_mapped(tx: &Tx, provider: &str) -> Result<u64, Fault> {
-    let spared = roles::find(tx, SUPER_ADMIN).await?.map(|role| role.id.0);
+    let role = roles::find(tx, SUPER_ADMIN).await?.map(|role| role.id.0);
+    let others = Entity::find()
+        .select_only()
+        .column(Column::UserId)
+        .filter(Column::RoleId.is_in(role))
+        .filter(Column::ProviderId.is_null().or(Column::ProviderId.ne(provider)));
+    let heir = user::Entity::find()
+        .filter(user::Column::Id.in_subquery(others.into_query()))
+        .filter(user::Column::Status.eq("active"))
+        .one(tx)
+        .await?;
+    let spared = role.filter(|_| heir.is_none());
     let doomed = Entity::delete_many()
         .filter(Column::ProviderId.eq(provider))
         .filter(Column::RoleId.is_not_in(spared));

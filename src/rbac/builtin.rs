@@ -44,7 +44,7 @@ permissions! {
     ReadResources = "doorward.resources.read", "See resources";
     WriteResources = "doorward.resources.write", "Create and change resources";
     ReadProviders = "doorward.providers.read", "See and test other providers";
-    WriteProviders = "doorward.providers.write", "Add and change other providers";
+    WriteProviders = "doorward.providers.write", "Add and change other providers, which also needs every other permission";
     ReadKeys = "doorward.keys.read", "See signing keys";
     RotateKeys = "doorward.keys.rotate", "Rotate and revoke signing keys";
     ImportKeys = "doorward.keys.import", "Import signing keys, which also needs every other permission";

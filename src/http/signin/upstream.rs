@@ -10,7 +10,7 @@ use super::{login, onward};
 use crate::http::body::{self, Path};
 use crate::http::failure::Failure;
 use crate::http::web::{Done, Form, KeepsBrowser, LeadsElsewhere, Page, Query, Reply};
-use crate::signin::upstream::{Attempt, Callback, stash};
+use crate::signin::upstream::{Callback, stash};
 use crate::urls::path;
 use crate::workflows::Error;
 use crate::workflows::flow::{self, Continuation, FlowId};
@@ -58,7 +58,8 @@ async fn answer(mut page: Page, called_at: &str, request: Request) -> Reply {
         .into_response());
     }
     let callback = body::decode(parts.uri.query().unwrap_or_default().as_bytes())?;
-    let (attempt, callback) = Attempt::finish(&page.app, callback, &page.browser.digest()).await?;
+    let (attempt, callback) =
+        upstream::recall(&page.app, callback, &page.browser.digest(), &page.origin).await?;
     if let Some(flow) = attempt.asker.flow.as_deref().and_then(FlowId::parse) {
         page = page.in_flow(flow).await?;
     }

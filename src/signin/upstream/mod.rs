@@ -10,6 +10,7 @@ mod quirks;
 pub use self::attempt::{Attempt, Callback, begin, stash};
 pub use self::claims::Person;
 pub use self::metadata::probe;
+use crate::accounts::identities;
 use crate::app::App;
 use crate::config::Preset;
 use crate::kernel::{Fault, text};
@@ -72,7 +73,12 @@ pub async fn identify(
         match quirks::userinfo(app, provider, url, &tokens.access_token).await {
             Ok(userinfo) => sources.add_userinfo(userinfo),
             Err(error) if sources.can_do_without_userinfo() => {
-                tracing::warn!(provider = provider.id, %error, "going on without userinfo")
+                let person = sources.person(provider)?;
+                // A new account would be made without its address, for good.
+                if person.email.is_none() && identities::owner(&app.db, &person.identity).await?.is_none() {
+                    return Err(error);
+                }
+                tracing::warn!(provider = provider.id, %error, "going on without userinfo");
             }
             Err(error) => return Err(error),
         }

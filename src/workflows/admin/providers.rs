@@ -82,23 +82,8 @@ async fn begin_change(app: &App, authority: &Authority, id: &str) -> Result<(Tx,
     if provider.source == Source::File {
         return Err(ClientError::Declared(provider.id).into());
     }
-    authorize(&tx, authority, &provider.given).await?;
+    authority.require_all()?;
     Ok((tx, provider))
-}
-
-/// Whoever controls a provider can be anyone that it is trusted for, and hold any role that it gives.
-async fn authorize(tx: &Tx, authority: &Authority, settings: &ProviderSettings) -> Result<(), Error> {
-    if settings.trust_email || settings.link_by_email {
-        authority.require_all()?;
-    }
-    let mapped = roles::all(tx)
-        .await?
-        .into_iter()
-        .filter(|role| settings.group_roles.values().any(|codes| codes.contains(&role.code)));
-    for role in mapped {
-        authority.permit::<can::AssignRoles>()?.may_grant(&role)?;
-    }
-    Ok(())
 }
 
 async fn save(
@@ -109,7 +94,8 @@ async fn save(
     id: &str,
     settings: ProviderSettings,
 ) -> Result<Provider, Error> {
-    authorize(&tx, authority, &settings).await?;
+    // A provider can vouch for any address and any group, so choosing one amounts to every permission.
+    authority.require_all()?;
     let (mut problems, known) = (settings.problems(id), roles::all(&tx).await?);
     let unknown =
         settings.group_roles.values().flatten().filter(|code| known.iter().all(|role| role.code != **code));

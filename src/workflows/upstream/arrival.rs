@@ -58,6 +58,7 @@ pub async fn resolve(
 
 async fn returning(app: &App, tx: &Tx, id: UserId, person: &Person, origin: &Origin) -> Result<User, Error> {
     let user = users::lock(tx, id).await?.ok_or(AccountError::NotFound)?;
+    identities::reassign(tx, &person.identity).await?;
     let now_proven =
         person.email_verified && person.email.as_ref().is_some_and(|email| user.has_email(email));
     if now_proven { address::prove(app, tx, user, Prover::AccountHolder, origin).await } else { Ok(user) }

@@ -11,8 +11,8 @@ use super::Error;
 use super::flow::{self, Continuation, FlowId, OwnPage};
 use super::gate::{self, Door, Outcome};
 use crate::app::App;
-use crate::audit::{Action, Event};
-use crate::kernel::{Fault, SessionId};
+use crate::audit::{Action, Event, Origin};
+use crate::kernel::{Digest, Fault, SessionId};
 use crate::providers::{Provider, registry};
 use crate::sessions::Method;
 use crate::signin::Proof;
@@ -43,7 +43,7 @@ pub async fn start(
     door: &Door<'_>,
 ) -> Result<String, Error> {
     app.throttle.spend(&[Limit::Flows(door.origin.ip)]).await?;
-    let mut afresh = door.session.is_some() && door.flow.is_some();
+    let mut afresh = door.session.is_some() && linking.is_none();
     if let Some(id) = door.flow {
         let flow = flow::update(app, id, |flow| flow.provider_tried = true).await?;
         afresh |= flow
@@ -53,6 +53,23 @@ pub async fn start(
     }
     let begun = upstream::begin(app, provider, door.asker(), linking, afresh).await;
     reporting(app, provider, begun.map_err(Error::from), door).await
+}
+
+/// Finds what an answer belongs to, and spends it.
+pub async fn recall(
+    app: &App,
+    callback: Callback,
+    browser: &Digest,
+    origin: &Origin,
+) -> Result<(Attempt, Callback), UpstreamError> {
+    let found = Attempt::finish(app, callback, browser).await;
+    if let Err(UpstreamError::Stale) = found {
+        let details = json!({"method": "upstream", "reason": "the answer is late, repeated, or came to another browser"});
+        app.throttle
+            .audit_failure(&app.db, Event::general(Action::LoginFailed).metadata(details), origin)
+            .await?;
+    }
+    found
 }
 
 /// `called_at` is the provider whose callback URL the answer came to.
