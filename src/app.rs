@@ -57,7 +57,7 @@ impl App {
             metrics: Arc::clone(&db.metrics),
             traces: Traces::new(&settings.tracing)?,
             branding: Branding::load(&settings.branding)?,
-            outbound: Outbound::new(&settings.outbound)?,
+            outbound: Outbound::new(&settings.outbound, &settings.registration.private_networks)?,
             mailer: Mailer::new(&settings, queue.clone())?,
             queue,
             settings,

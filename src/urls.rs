@@ -15,6 +15,9 @@ pub mod path {
     pub const REVOKE: &str = "/oauth2/revoke";
     pub const END_SESSION: &str = "/oauth2/logout";
     pub const DEVICE_AUTHORIZATION: &str = "/oauth2/device_authorization";
+    pub const PAR: &str = "/oauth2/par";
+    pub const REGISTER: &str = "/oauth2/register";
+    pub const FORWARD_AUTH: &str = "/forward-auth";
 
     pub const LOGIN: &str = "/login";
     pub const CHANGE_PASSWORD: &str = "/login/change-password";

@@ -15,6 +15,7 @@ pub struct Model {
     pub old_secret_expires_at: Option<i64>,
     /// `file` or `database`.
     pub source: String,
+    pub registration_token_hash: Option<String>,
     pub created_at: i64,
     pub updated_at: i64,
 }

@@ -8,6 +8,7 @@ mod m0003_administration;
 mod m0004_providers;
 mod m0005_devices;
 mod m0006_credentials;
+mod m0007_registration;
 mod schema;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -25,6 +26,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0004_providers::Migration),
             Box::new(m0005_devices::Migration),
             Box::new(m0006_credentials::Migration),
+            Box::new(m0007_registration::Migration),
         ]
     }
 }

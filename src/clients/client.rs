@@ -5,7 +5,7 @@ use std::time::Duration;
 use doorward_entity::client::Model;
 use serde_json::Value;
 
-use crate::config::{ClientSettings, DeclaredClient, Source};
+use crate::config::{ClientSettings, DeclaredClient, FORWARD_AUTH_CALLBACK, Source};
 use crate::kernel::{ClientId, Digest, Fault, RedirectUri, Secret, Timestamp};
 use crate::rbac::Access;
 use crate::store::parsed;
@@ -24,6 +24,7 @@ pub struct Client {
     pub(super) secret: Option<Digest>,
     /// The secret before the last rotation, and when it stops working.
     pub(super) old_secret: Option<(Digest, Timestamp)>,
+    registration_token: Option<Digest>,
     pub source: Source,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
@@ -37,6 +38,7 @@ impl Client {
             settings,
             secret,
             old_secret: None,
+            registration_token: None,
             source: Source::Database,
             created_at: now,
             updated_at: now,
@@ -57,13 +59,33 @@ impl Client {
         }
     }
 
+    #[must_use]
+    pub(super) fn created_at(self, created_at: Timestamp) -> Self {
+        Self { created_at, ..self }
+    }
+
     pub fn name(&self) -> &str {
         self.settings.client_name.as_deref().unwrap_or(self.id.as_str())
     }
 
     /// Cannot keep a secret, so proves nothing by naming itself.
     pub fn is_public(&self) -> bool {
-        self.secret.is_none()
+        self.secret.is_none() && !self.settings.has_keys()
+    }
+
+    /// `token` is what lets it manage itself.
+    #[must_use]
+    pub fn self_registered(self, source: Source, token: Option<&Secret>) -> Self {
+        Self { source, registration_token: token.map(Secret::digest), ..self }
+    }
+
+    /// Nobody has vouched for anything that it says about itself.
+    pub fn is_self_registered(&self) -> bool {
+        matches!(self.source, Source::Registered | Source::Document)
+    }
+
+    pub fn is_managed_by(&self, token: &Secret) -> bool {
+        self.registration_token == Some(token.digest())
     }
 
     /// Runs on its user's own device, so that it has no web address.
@@ -88,7 +110,9 @@ impl Client {
     }
 
     pub fn accepts_redirect(&self, uri: &RedirectUri) -> bool {
+        let proxied = self.settings.forward_auth_url.as_ref().and_then(RedirectUri::web_origin);
         self.settings.redirect_uris.iter().any(|registered| registered.admits(uri))
+            || proxied.is_some_and(|origin| origin + FORWARD_AUTH_CALLBACK == uri.as_str())
     }
 
     pub fn admits(&self, access: &Access, email_verified: bool) -> Result<(), Refusal> {
@@ -102,9 +126,17 @@ impl Client {
         }
     }
 
-    /// Where a person can start this application again.
+    /// Where a person can start this application again. We link to no stranger's address.
     pub fn home(&self) -> Option<String> {
-        let configured = self.settings.client_uri.as_ref().map(RedirectUri::to_string);
+        if self.is_self_registered() {
+            return None;
+        }
+        let configured = self
+            .settings
+            .client_uri
+            .as_ref()
+            .or(self.settings.forward_auth_url.as_ref())
+            .map(RedirectUri::to_string);
         configured.or_else(|| self.settings.redirect_uris.iter().find_map(RedirectUri::web_origin))
     }
 
@@ -122,6 +154,7 @@ impl Client {
                 .old_secret_hash
                 .map(Digest::stored)
                 .zip(row.old_secret_expires_at.map(Timestamp::from_millis)),
+            registration_token: row.registration_token_hash.map(Digest::stored),
             source: parsed(&row.source)?,
             created_at: Timestamp::from_millis(row.created_at),
             updated_at: Timestamp::from_millis(row.updated_at),
@@ -136,6 +169,7 @@ impl Client {
             secret_hash: self.secret.clone().map(String::from),
             old_secret_hash: old_hash.map(String::from),
             old_secret_expires_at: old_expiry.map(Timestamp::millis),
+            registration_token_hash: self.registration_token.clone().map(String::from),
             source: self.source.to_string(),
             created_at: self.created_at.millis(),
             updated_at: self.updated_at.millis(),

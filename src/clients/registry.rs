@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 
 use doorward_entity::client::{Column, Entity};
-use sea_orm::{ActiveModelTrait, EntityTrait, IntoActiveModel, QueryOrder};
+use doorward_entity::consent;
+use sea_orm::{
+    ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter, QueryOrder,
+};
 use serde_json::{Value, json};
 
 use super::{Client, Source};
@@ -18,6 +21,34 @@ pub async fn find(conn: &impl Conn, id: &ClientId) -> Result<Option<Client>, Fau
 
 pub async fn all(conn: &impl Conn) -> Result<Vec<Client>, Fault> {
     Entity::find().order_by_asc(Column::Id).all(conn).await?.into_iter().map(Client::from_row).collect()
+}
+
+/// Those that have a `forward_auth_url`.
+pub async fn behind_proxies(conn: &impl Conn) -> Result<Vec<Client>, Fault> {
+    let rows =
+        Entity::find().filter(Column::Settings.contains(r#""forward_auth_url":""#)).order_by_asc(Column::Id);
+    rows.all(conn).await?.into_iter().map(Client::from_row).collect()
+}
+
+pub async fn count_self_registered(conn: &impl Conn) -> Result<u64, Fault> {
+    Ok(Entity::find()
+        .filter(Column::Source.is_in([Source::Registered, Source::Document].map(|it| it.to_string())))
+        .count(conn)
+        .await?)
+}
+
+/// Whether any user has allowed it.
+pub async fn is_in_use(conn: &impl Conn, id: &ClientId) -> Result<bool, Fault> {
+    Ok(consent::Entity::find().filter(consent::Column::ClientId.eq(id.as_str())).one(conn).await?.is_some())
+}
+
+/// As [`update`], but with no audit row where only the time has changed.
+pub async fn refresh(tx: &Tx, before: &Client, after: &Client, origin: &Origin) -> Result<(), Fault> {
+    if before.settings != after.settings {
+        return update(tx, before, after, origin).await;
+    }
+    Entity::update(after.to_row()?.into_active_model().reset_all()).exec(tx).await?;
+    Ok(())
 }
 
 pub async fn insert(tx: &Tx, client: &Client, origin: &Origin) -> Result<(), Fault> {
@@ -64,7 +95,7 @@ pub async fn apply_declared(db: &Db, declared: &BTreeMap<ClientId, DeclaredClien
             Some(old)
                 if (&old.settings, &old.secret, old.source)
                     == (&wanted.settings, &wanted.secret, Source::File) => {}
-            Some(old) => update(&tx, old, &Client { created_at: old.created_at, ..wanted }, &origin).await?,
+            Some(old) => update(&tx, old, &wanted.created_at(old.created_at), &origin).await?,
         }
     }
     tx.commit().await

@@ -1,5 +1,7 @@
 //! What can be set about a client, whether in `[clients.*]` or in the database. Names follow RFC 7591.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::unmet;
@@ -28,6 +30,9 @@ pub enum GrantType {
     #[serde(rename = "urn:ietf:params:oauth:grant-type:device_code", alias = "device_code")]
     #[strum(serialize = "urn:ietf:params:oauth:grant-type:device_code")]
     DeviceCode,
+    #[serde(rename = "urn:ietf:params:oauth:grant-type:token-exchange", alias = "token_exchange")]
+    #[strum(serialize = "urn:ietf:params:oauth:grant-type:token-exchange")]
+    TokenExchange,
 }
 
 #[derive(
@@ -47,6 +52,7 @@ pub enum GrantType {
 pub enum AuthMethod {
     ClientSecretBasic,
     ClientSecretPost,
+    PrivateKeyJwt,
     None,
 }
 
@@ -84,6 +90,18 @@ pub struct ClientSettings {
     pub access_token_ttl: Option<Period>,
     pub id_token_ttl: Option<Period>,
     pub refresh_token_ttl: Option<Period>,
+    #[schema(value_type = Option<Object>)]
+    pub jwks: Option<serde_json::Value>,
+    pub jwks_uri: Option<RedirectUri>,
+    pub require_pushed_authorization_requests: bool,
+    pub dpop_bound_access_tokens: bool,
+    /// The FAPI 2.0 Security Profile.
+    pub fapi: bool,
+    /// The ids or URIs of the resources whose tokens it may exchange.
+    pub token_exchange_from: Vec<String>,
+    pub forward_auth_url: Option<RedirectUri>,
+    /// For each path, the roles that may open it and all below it. `*` is any user, and `@anyone` needs no sign-in.
+    pub forward_auth_rules: BTreeMap<String, Vec<String>>,
 }
 
 impl Default for ClientSettings {
@@ -113,19 +131,47 @@ impl Default for ClientSettings {
             access_token_ttl: None,
             id_token_ttl: None,
             refresh_token_ttl: None,
+            jwks: None,
+            jwks_uri: None,
+            require_pushed_authorization_requests: false,
+            dpop_bound_access_tokens: false,
+            fapi: false,
+            token_exchange_from: Vec::new(),
+            forward_auth_url: None,
+            forward_auth_rules: BTreeMap::new(),
         }
     }
 }
+
+/// The path, on an application behind a proxy, at which its logins come back.
+pub const FORWARD_AUTH_CALLBACK: &str = "/.doorward/callback";
 
 impl ClientSettings {
     pub fn allows(&self, grant_type: GrantType) -> bool {
         self.grant_types.contains(&grant_type)
     }
 
+    pub fn has_keys(&self) -> bool {
+        self.jwks.is_some() || self.jwks_uri.is_some()
+    }
+
+    /// What signs a token of this client's for which it has `chosen`, or not.
+    pub fn algorithm(&self, chosen: Option<Algorithm>, default: Algorithm) -> Algorithm {
+        if self.fapi { Algorithm::ES256 } else { chosen.unwrap_or(default) }
+    }
+
     pub fn problems(&self, id: &ClientId, has_secret: bool) -> Vec<Problem> {
-        let signs_users_in = self.allows(GrantType::AuthorizationCode);
-        let method_fits =
-            self.token_endpoint_auth_method.is_none_or(|method| (method != AuthMethod::None) == has_secret);
+        let signs_users_in = self.allows(GrantType::AuthorizationCode) && self.forward_auth_url.is_none();
+        let is_public_set = |set: &serde_json::Value| {
+            set["keys"].as_array().is_some_and(|keys| {
+                keys.iter().all(|key| key["kty"].is_string() && key["d"].is_null() && key["k"].is_null())
+            })
+        };
+        let method_fits = self.token_endpoint_auth_method.is_none_or(|method| match method {
+            AuthMethod::ClientSecretBasic | AuthMethod::ClientSecretPost => has_secret && !self.has_keys(),
+            AuthMethod::PrivateKeyJwt => self.has_keys(),
+            AuthMethod::None => !has_secret && !self.has_keys(),
+        });
         unmet([
             ("client_id", !id.is_first_party(), "is reserved for Doorward's own API"),
             // A client's id is the `sub` of its own tokens, which must never equal a user's.
@@ -149,8 +195,10 @@ impl ClientSettings {
             ("grant_types", !self.grant_types.is_empty(), "must name at least one grant type"),
             (
                 "grant_types",
-                has_secret || !self.allows(GrantType::ClientCredentials),
-                "client_credentials is only for clients that have a secret",
+                has_secret
+                    || self.has_keys()
+                    || !(self.allows(GrantType::ClientCredentials) || self.allows(GrantType::TokenExchange)),
+                "client_credentials and token exchange are only for clients that have a secret or keys",
             ),
             (
                 "redirect_uris",
@@ -165,7 +213,24 @@ impl ClientSettings {
             (
                 "token_endpoint_auth_method",
                 method_fits,
-                "must be `none` exactly when the client has no secret",
+                "must be `private_key_jwt` with keys, and `none` exactly when the client has no secret and no keys",
+            ),
+            ("jwks", self.jwks.as_ref().is_none_or(is_public_set), "must be a JWK set of public keys"),
+            ("jwks_uri", self.jwks.is_none() || self.jwks_uri.is_none(), "cannot be set together with jwks"),
+            ("fapi", !self.fapi || self.has_keys(), "needs jwks or jwks_uri, for private_key_jwt"),
+            (
+                "forward_auth_url",
+                self.forward_auth_url.as_ref().is_none_or(|url| {
+                    url.web_origin().is_some_and(|origin| origin == url.as_str().trim_end_matches('/'))
+                }),
+                "must be an origin such as https://app.example, with no path",
+            ),
+            (
+                "forward_auth_rules",
+                self.forward_auth_rules
+                    .keys()
+                    .all(|path| path.starts_with('/') && !path.contains(['*', '%'])),
+                "each path must start with / and have no * or %; it covers all below it",
             ),
         ])
     }

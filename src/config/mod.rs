@@ -15,6 +15,7 @@ mod outbound;
 mod profile;
 mod provider;
 mod rate_limit;
+mod registration;
 mod resource;
 mod server;
 mod stores;
@@ -26,7 +27,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::auth::PasswordConfig;
 pub use self::branding::BrandingConfig;
-pub use self::client::{AuthMethod, ClientSettings, DeclaredClient, GrantType};
+pub use self::client::{AuthMethod, ClientSettings, DeclaredClient, FORWARD_AUTH_CALLBACK, GrantType};
 pub use self::email::{EmailConfig, SmtpTls};
 pub use self::jwt::JwtConfig;
 pub use self::log::{LogConfig, LogFormat};
@@ -35,8 +36,9 @@ pub use self::outbound::OutboundConfig;
 pub use self::profile::ProfileConfig;
 pub use self::provider::{Preset, ProviderSettings};
 pub use self::rate_limit::{Rate, RateLimitConfig};
+pub use self::registration::{Dynamic, RegistrationConfig};
 pub use self::resource::ResourceSettings;
-pub use self::server::{Issuer, TlsConfig};
+pub use self::server::{Issuer, Network, TlsConfig};
 pub use self::stores::KeysConfig;
 use crate::kernel::ClientId;
 use crate::kernel::lenient::Problem;
@@ -54,6 +56,10 @@ pub enum Source {
     /// Declared in the settings, and changed only there.
     File,
     Database,
+    /// A client that registered itself.
+    Registered,
+    /// A client whose id is the URL of its metadata.
+    Document,
 }
 
 /// Checked settings.
@@ -71,6 +77,7 @@ pub struct Settings {
     pub auth: auth::AuthConfig,
     pub profile: ProfileConfig,
     pub branding: BrandingConfig,
+    pub registration: RegistrationConfig,
     pub clients: BTreeMap<ClientId, DeclaredClient>,
     pub resources: BTreeMap<String, ResourceSettings>,
     pub rbac: administration::RbacConfig,
@@ -92,6 +99,7 @@ impl Settings {
         let sections = [
             ("server", self.server.problems()),
             ("log", self.log.problems()),
+            ("registration", self.registration.problems()),
             ("tracing", self.tracing.problems()),
             ("database", self.database.problems()),
             ("redis", self.redis.problems()),

@@ -109,8 +109,12 @@ pub fn accepted_locale(headers: &HeaderMap) -> Locale {
 }
 
 pub fn bearer_token(headers: &HeaderMap) -> Option<Secret> {
+    token_under("bearer", headers)
+}
+
+pub fn token_under(wanted: &str, headers: &HeaderMap) -> Option<Secret> {
     let (scheme, token) = headers.get(AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
-    scheme.eq_ignore_ascii_case("bearer").then(|| token.trim().into())
+    scheme.eq_ignore_ascii_case(wanted).then(|| token.trim().into())
 }
 
 /// A proxy's id is kept, so that its log and ours line up.

@@ -4,10 +4,11 @@ use std::time::Duration;
 
 use doorward_entity::revoked_token::{Column, Entity, Model};
 use sea_orm::sea_query::OnConflict;
-use sea_orm::{EntityTrait, IntoActiveModel};
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::dpop::Confirmation;
 use super::issue::{BACKDATING, Issuer};
 use super::subject::Subject;
 use super::{Code, OAuthError, Rejection, Targets};
@@ -38,6 +39,14 @@ pub struct AccessClaims {
     /// Present exactly when the token is a user's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub grant_id: Option<GrantId>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cnf: Option<Confirmation>,
+    /// Who acts for the user, after an exchange.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub act: Option<Value>,
+    /// The `jti` of each token that this one was exchanged from. It falls with any of them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub parents: Vec<String>,
     /// Not read back: our endpoints look the user up afresh.
     #[serde(flatten, skip_deserializing)]
     pub user: Map<String, Value>,
@@ -96,13 +105,24 @@ impl AccessClaims {
             scope,
             sid: None,
             grant_id: None,
+            cnf: issuer.dpop_key.clone().map(|jkt| Confirmation { jkt }),
+            act: None,
+            parents: Vec::new(),
             user: Map::new(),
         }
     }
 
+    pub(super) fn token_type(&self) -> &'static str {
+        if self.cnf.is_some() { "DPoP" } else { "Bearer" }
+    }
+
     pub(super) fn sign(&self, issuer: &Issuer<'_>) -> Result<String, Fault> {
         let algorithm = issuer.client.settings.access_token_signed_response_alg;
-        issuer.keys.sign(TokenKind::Access, algorithm.unwrap_or(issuer.app.settings.auth.jwt.algorithm), self)
+        issuer.keys.sign(
+            TokenKind::Access,
+            issuer.client.settings.algorithm(algorithm, issuer.app.settings.auth.jwt.algorithm),
+            self,
+        )
     }
 
     /// Checks all that the token itself can show.
@@ -140,7 +160,13 @@ fn audience(Issuer { app, client, .. }: &Issuer<'_>, target: &Targets) -> Value 
 pub async fn verify(app: &App, token: &str) -> Result<Bearer, TokenError> {
     let claims = AccessClaims::read(app, token).await?;
     let revoked = || Code::InvalidToken.because("the access token has been revoked");
-    if Entity::find_by_id(&claims.jti).one(&app.db).await.map_err(Fault::from)?.is_some() {
+    if Entity::find()
+        .filter(Column::Jti.is_in(claims.parents.iter().chain([&claims.jti])))
+        .one(&app.db)
+        .await
+        .map_err(Fault::from)?
+        .is_some()
+    {
         return Err(revoked().into());
     }
     // A client that was removed and made again under the same id does not inherit the old one's tokens.
@@ -158,6 +184,11 @@ pub async fn verify(app: &App, token: &str) -> Result<Bearer, TokenError> {
         .ok_or_else(revoked)?;
     let Some(grant_id) = claims.grant_id else { return Ok(Bearer { claims, client, target, user: None }) };
     let grant = grants::find(&app.db, grant_id).await?.ok_or_else(revoked)?;
+    // An exchanged token stands only while the application that the user signed in to would still take them.
+    if grant.client_id != client.id {
+        let first = registry::find(&app.db, &grant.client_id).await?.ok_or_else(revoked)?;
+        Subject::of_grant(&app.db, &grant, &first, Code::InvalidToken).await?;
+    }
     let subject = Subject::of_grant(&app.db, &grant, &client, Code::InvalidToken).await?;
     Ok(Bearer { claims, client, target, user: Some((grant, subject)) })
 }

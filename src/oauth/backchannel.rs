@@ -68,7 +68,9 @@ async fn send(app: &App, notice: &LogoutNotice) -> Result<bool, Fault> {
         "jti": uuid::Uuid::now_v7(),
         "events": {"http://schemas.openid.net/event/backchannel-logout": {}},
     });
-    let algorithm = client.settings.id_token_signed_response_alg.unwrap_or(app.settings.auth.jwt.algorithm);
+    let algorithm = client
+        .settings
+        .algorithm(client.settings.id_token_signed_response_alg, app.settings.auth.jwt.algorithm);
     let token = app.keys.current().await?.sign(TokenKind::Logout, algorithm, &claims)?;
     let request = http::Request::post(uri.as_str())
         .header(http::header::CONTENT_TYPE, "application/x-www-form-urlencoded");

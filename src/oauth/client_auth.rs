@@ -2,8 +2,9 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
+use super::dpop::Proofs;
 use super::params::form_decode;
-use super::{Code, OAuthError, Params, Rejection, refusals};
+use super::{Code, OAuthError, Params, Rejection, assertion, refusals};
 use crate::app::App;
 use crate::audit::Origin;
 use crate::clients::{Client, registry};
@@ -14,6 +15,7 @@ use crate::kernel::Secret;
 pub struct ClientRequest {
     pub params: Params,
     pub authorization: Option<Secret>,
+    pub dpop: Proofs,
     pub origin: Origin,
 }
 
@@ -25,6 +27,11 @@ struct Credentials {
 }
 
 impl ClientRequest {
+    /// One that we make ourselves, in a client's name.
+    pub(super) fn own(params: Params, origin: &Origin) -> Self {
+        Self { params, authorization: None, dpop: Proofs::default(), origin: origin.clone() }
+    }
+
     pub(super) async fn authenticate(&self, app: &App) -> Result<Client, OAuthError> {
         self.params.check_all()?;
         let credentials = self.credentials()?;
@@ -34,7 +41,28 @@ impl ClientRequest {
         };
         let client =
             client.ok_or_else(|| Code::InvalidClient.because("there is no client with this client_id"))?;
-        credentials.prove(&client, app)?;
+        match (self.params.get("client_assertion")?, client.settings.has_keys()) {
+            (Some(token), true)
+                if credentials.readings.is_empty()
+                    && self.params.get("client_assertion_type")? == Some(assertion::TYPE) =>
+            {
+                assertion::prove(app, &client, token).await?
+            }
+            (_, true) => {
+                return Err(Code::InvalidClient
+                    .because(format!(
+                        "this client must send a client_assertion of the type {}, and no secret",
+                        assertion::TYPE
+                    ))
+                    .into());
+            }
+            (Some(_), false) => {
+                return Err(Code::InvalidClient
+                    .because("this client has no keys, so it cannot send a client_assertion")
+                    .into());
+            }
+            (None, false) => credentials.prove(&client, app)?,
+        }
         Ok(client)
     }
 
@@ -60,13 +88,11 @@ impl ClientRequest {
             (self.params.get("client_id")?, self.params.get("client_secret")?.map(Secret::from));
         let Some(mut basic) = self.authorization.as_ref().map(basic).transpose()?.flatten() else {
             let id =
+                id.map(str::to_owned).or(self.params.get("client_assertion")?.and_then(assertion::claimant));
+            let id =
                 id.ok_or_else(|| Code::InvalidClient.because("send client_id, or HTTP Basic credentials"))?;
             let method = if secret.is_some() { AuthMethod::ClientSecretPost } else { AuthMethod::None };
-            return Ok(Credentials {
-                id: id.to_owned(),
-                readings: Vec::from_iter(secret),
-                methods: vec![method],
-            });
+            return Ok(Credentials { id, readings: Vec::from_iter(secret), methods: vec![method] });
         };
         let disagree = |what| {
             Code::InvalidRequest

@@ -4,19 +4,21 @@ use serde_json::{Value, json};
 use strum::VariantNames;
 
 use super::claims;
-use crate::config::{AuthMethod, GrantType};
+use super::signed::ALGORITHMS;
+use crate::config::{AuthMethod, Dynamic, GrantType, RegistrationConfig};
 use crate::i18n::Locale;
 use crate::kernel::{Algorithm, ScopeSet};
 use crate::sessions::Methods;
 use crate::urls::{Urls, path};
 
-pub fn document(urls: &Urls) -> Value {
+pub fn document(urls: &Urls, registration: &RegistrationConfig) -> Value {
     let protocol_claims = ["iss", "sub", "aud", "exp", "iat", "auth_time", "nonce", "acr", "amr", "sid"];
     let confidential: Vec<_> = AuthMethod::VARIANTS.iter().filter(|method| **method != "none").collect();
-    json!({
+    let mut document = json!({
         "issuer": urls.issuer(),
         "authorization_endpoint": urls.to(path::AUTHORIZE),
         "token_endpoint": urls.to(path::TOKEN),
+        "pushed_authorization_request_endpoint": urls.to(path::PAR),
         "device_authorization_endpoint": urls.to(path::DEVICE_AUTHORIZATION),
         "userinfo_endpoint": urls.to(path::USERINFO),
         "introspection_endpoint": urls.to(path::INTROSPECT),
@@ -31,6 +33,10 @@ pub fn document(urls: &Urls) -> Value {
         "subject_types_supported": ["public"],
         "id_token_signing_alg_values_supported": Algorithm::ALL,
         "token_endpoint_auth_methods_supported": AuthMethod::VARIANTS,
+        "token_endpoint_auth_signing_alg_values_supported": ALGORITHMS,
+        "revocation_endpoint_auth_signing_alg_values_supported": ALGORITHMS,
+        "introspection_endpoint_auth_signing_alg_values_supported": ALGORITHMS,
+        "dpop_signing_alg_values_supported": ALGORITHMS,
         "revocation_endpoint_auth_methods_supported": AuthMethod::VARIANTS,
         "introspection_endpoint_auth_methods_supported": confidential,
         "claims_supported": protocol_claims.into_iter().chain(claims::names()).collect::<Vec<_>>(),
@@ -43,5 +49,12 @@ pub fn document(urls: &Urls) -> Value {
         "request_parameter_supported": false,
         "request_uri_parameter_supported": false,
         "authorization_response_iss_parameter_supported": true,
-    })
+    });
+    if registration.dynamic != Dynamic::Off {
+        document["registration_endpoint"] = json!(urls.to(path::REGISTER));
+    }
+    if registration.metadata_documents {
+        document["client_id_metadata_document_supported"] = json!(true);
+    }
+    document
 }

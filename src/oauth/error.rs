@@ -26,7 +26,12 @@ pub enum Code {
     InsufficientScope,
     AuthorizationPending,
     SlowDown,
+    TooManyRequests,
     ExpiredToken,
+    InvalidDpopProof,
+    InvalidRequestUri,
+    InvalidRedirectUri,
+    InvalidClientMetadata,
 }
 
 impl Code {
@@ -88,7 +93,7 @@ impl From<sea_orm::DbErr> for OAuthError {
 impl From<ThrottleError> for OAuthError {
     fn from(error: ThrottleError) -> Self {
         match error {
-            ThrottleError::Limited { .. } => Code::SlowDown.because(error.to_string()).into(),
+            ThrottleError::Limited { .. } => Code::TooManyRequests.because(error.to_string()).into(),
             ThrottleError::Fault(fault) => fault.into(),
         }
     }

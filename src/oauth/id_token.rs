@@ -38,7 +38,11 @@ pub(super) fn sign(
         claims[name] = value;
     }
     let algorithm = issuer.client.settings.id_token_signed_response_alg;
-    issuer.keys.sign(TokenKind::Id, algorithm.unwrap_or(issuer.app.settings.auth.jwt.algorithm), &claims)
+    issuer.keys.sign(
+        TokenKind::Id,
+        issuer.client.settings.algorithm(algorithm, issuer.app.settings.auth.jwt.algorithm),
+        &claims,
+    )
 }
 
 /// Whom and what an ID token of ours was about. It may have expired long ago.

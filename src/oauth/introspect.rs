@@ -41,7 +41,7 @@ async fn about_access_token(app: &App, caller: &Client, token: &str) -> Result<O
     }
     let mut facts = serde_json::to_value(&bearer.claims)?;
     facts["active"] = json!(true);
-    facts["token_type"] = json!("Bearer");
+    facts["token_type"] = json!(bearer.claims.token_type());
     Ok(Some(facts))
 }
 

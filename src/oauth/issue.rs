@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::access_token::AccessClaims;
 use super::claims::Release;
 use super::subject::Subject;
-use super::{Targets, id_token};
+use super::{Code, Rejection, Targets, id_token};
 use crate::app::App;
 use crate::clients::Client;
 use crate::config::{ClientSettings, JwtConfig};
@@ -28,6 +28,8 @@ pub struct Tokens {
     pub refresh_token: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id_token: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub issued_token_type: Option<&'static str>,
 }
 
 /// How long one client's tokens last.
@@ -56,6 +58,8 @@ pub(super) struct Issuer<'a> {
     pub keys: std::sync::Arc<KeySet>,
     pub lifetimes: Lifetimes,
     pub now: Timestamp,
+    /// The thumbprint of the key that the request had a DPoP proof by.
+    pub dpop_key: Option<String>,
 }
 
 /// What a user's tokens are made from.
@@ -72,7 +76,7 @@ pub(super) struct Authorized {
 impl<'a> Issuer<'a> {
     pub async fn new(app: &'a App, client: &'a Client) -> Result<Self, Fault> {
         let lifetimes = Lifetimes::of(&client.settings, &app.settings.auth.jwt);
-        Ok(Self { app, client, keys: app.keys.current().await?, lifetimes, now: app.now() })
+        Ok(Self { app, client, keys: app.keys.current().await?, lifetimes, now: app.now(), dpop_key: None })
     }
 
     pub fn for_client(&self, target: &Targets, scope: ScopeSet) -> Result<Tokens, Fault> {
@@ -95,15 +99,27 @@ impl<'a> Issuer<'a> {
         Ok(tokens)
     }
 
-    fn answer(&self, claims: AccessClaims) -> Result<Tokens, Fault> {
+    /// Refuses a request that does not prove the key that `grant` is bound to.
+    pub fn check_key(&self, grant: &Grant) -> Result<(), Rejection> {
+        match &grant.terms.dpop_key {
+            Some(key) if self.dpop_key.as_ref() != Some(key) => {
+                Err(Code::InvalidGrant
+                    .because("this is bound to a DPoP key, and there is no proof by that key"))
+            }
+            Some(_) | None => Ok(()),
+        }
+    }
+
+    pub fn answer(&self, claims: AccessClaims) -> Result<Tokens, Fault> {
         self.app.metrics.tokens.inc();
         Ok(Tokens {
             access_token: claims.sign(self)?,
-            token_type: "Bearer",
-            expires_in: self.lifetimes.access.as_secs(),
+            token_type: claims.token_type(),
+            expires_in: claims.exp.abs_diff(self.now.seconds()),
             scope: claims.scope,
             refresh_token: None,
             id_token: None,
+            issued_token_type: None,
         })
     }
 }

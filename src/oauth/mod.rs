@@ -1,14 +1,17 @@
 //! OAuth 2 and OpenID Connect: one file for each endpoint, grant and kind of token. Nothing here knows HTTP.
 
 pub mod access_token;
+mod assertion;
 pub mod authorize;
 pub mod backchannel;
 mod claims;
 mod client_auth;
 pub mod device;
 pub mod discovery;
+pub mod dpop;
 mod error;
 pub mod first_party;
+pub mod forward_auth;
 mod grant;
 mod id_token;
 pub mod introspect;
@@ -17,7 +20,9 @@ pub mod logout;
 mod params;
 mod pkce;
 pub mod refusals;
+pub mod registration;
 pub mod revoke;
+mod signed;
 mod subject;
 mod target;
 pub mod token;

@@ -2,12 +2,13 @@
 
 use strum::VariantNames;
 
-use super::grant::{authorization_code, client_credentials, device_code, refresh};
+use super::grant::{authorization_code, client_credentials, device_code, refresh, token_exchange};
 use super::issue::Issuer;
 pub use super::issue::Tokens;
 use super::{ClientRequest, Code, OAuthError};
 use crate::app::App;
 use crate::config::GrantType;
+use crate::urls::path;
 
 pub async fn exchange(app: &App, request: &ClientRequest) -> Result<Tokens, OAuthError> {
     let client = request.authenticate(app).await?;
@@ -20,11 +21,16 @@ pub async fn exchange(app: &App, request: &ClientRequest) -> Result<Tokens, OAut
             .because(format!("{grant_type} is not among this client's grant_types"))
             .into());
     }
-    let issuer = Issuer::new(app, &client).await?;
+    let dpop_key = request.dpop.key(app, path::TOKEN, None, client.settings.fapi).await?;
+    if dpop_key.is_none() && (client.settings.dpop_bound_access_tokens || client.settings.fapi) {
+        return Err(Code::InvalidDpopProof.because("this client must send a DPoP proof").into());
+    }
+    let issuer = Issuer { dpop_key, ..Issuer::new(app, &client).await? };
     match grant_type {
         GrantType::AuthorizationCode => authorization_code::redeem(&issuer, request).await,
         GrantType::RefreshToken => refresh::redeem(&issuer, request).await,
         GrantType::ClientCredentials => client_credentials::redeem(&issuer, request).await,
+        GrantType::TokenExchange => token_exchange::redeem(&issuer, request).await,
         GrantType::DeviceCode => device_code::redeem(&issuer, request).await,
     }
 }

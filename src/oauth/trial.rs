@@ -53,9 +53,10 @@ pub async fn redeem(
         ("redirect_uri", &return_uri(app)),
         ("code_verifier", verifier.as_str()),
     ]);
-    let request = ClientRequest { params, authorization: None, origin: origin.clone() };
+    let request = ClientRequest::own(params, origin);
     let tokens = authorization_code::redeem(&Issuer::new(app, client).await?, &request).await?;
-    let userinfo = OAuthError::ignore_rejection(super::userinfo::claims(app, &tokens.access_token).await)?;
+    let userinfo =
+        OAuthError::ignore_rejection(super::userinfo::claims(app, &tokens.access_token, None).await)?;
     revoke::grant_of(app, &tokens.access_token).await?;
     Ok(decoded(&tokens).into_iter().chain(userinfo.map(|claims| ("Userinfo", claims.into()))).collect())
 }
@@ -64,7 +65,7 @@ pub async fn own_token(app: &App, client: &Client, origin: &Origin) -> Result<Do
     if !client.settings.allows(GrantType::ClientCredentials) {
         return Err(Code::UnauthorizedClient.because("it can only be tried from the device itself").into());
     }
-    let request = ClientRequest { params: Params::default(), authorization: None, origin: origin.clone() };
+    let request = ClientRequest::own(Params::default(), origin);
     Ok(decoded(&client_credentials::redeem(&Issuer::new(app, client).await?, &request).await?))
 }
 

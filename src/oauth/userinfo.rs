@@ -3,11 +3,30 @@
 use serde_json::{Map, Value};
 
 use super::claims::Release;
+use super::dpop::Proofs;
 use super::{Code, OAuthError, access_token};
 use crate::app::App;
+use crate::urls::path;
 
-pub async fn claims(app: &App, token: &str) -> Result<Map<String, Value>, OAuthError> {
+/// `proofs` is given where the token came under the DPoP scheme.
+pub async fn claims(
+    app: &App,
+    token: &str,
+    proofs: Option<&Proofs>,
+) -> Result<Map<String, Value>, OAuthError> {
     let bearer = access_token::verify(app, token).await?;
+    let proven = match proofs {
+        Some(proofs) => Some(
+            proofs
+                .key(app, path::USERINFO, Some(token), bearer.client.settings.fapi)
+                .await?
+                .ok_or_else(|| Code::InvalidDpopProof.because("the DPoP header is missing"))?,
+        ),
+        None => None,
+    };
+    if proven.as_ref() != bearer.claims.cnf.as_ref().map(|cnf| &cnf.jkt) {
+        return Err(Code::InvalidToken.because("a token that is bound to a key goes under the DPoP scheme with a proof by that key, and no other does").into());
+    }
     let Some((grant, subject)) = &bearer.user else {
         return Err(Code::InvalidToken.because("this token is a client's own, and has no user").into());
     };

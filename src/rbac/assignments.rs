@@ -3,8 +3,8 @@
 use doorward_entity::user;
 use doorward_entity::user_role::{Column, Entity, Model};
 use sea_orm::{
-    ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter, QuerySelect,
-    QueryTrait,
+    ActiveModelTrait, ColumnTrait, Condition, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter,
+    QuerySelect, QueryTrait,
 };
 use serde_json::json;
 
@@ -66,7 +66,7 @@ pub async fn remove_all_mapped(tx: &Tx, provider: &str) -> Result<u64, Fault> {
         .select_only()
         .column(Column::UserId)
         .filter(Column::RoleId.is_in(role))
-        .filter(Column::ProviderId.is_null().or(Column::ProviderId.ne(provider)));
+        .filter(Condition::any().add(Column::ProviderId.is_null()).add(Column::ProviderId.ne(provider)));
     let heir = user::Entity::find()
         .filter(user::Column::Id.in_subquery(others.into_query()))
         .filter(user::Column::Status.eq("active"))

@@ -35,6 +35,8 @@ pub struct Terms {
     pub userinfo_claims: Vec<String>,
     pub methods: Methods,
     pub authenticated_at: Timestamp,
+    /// The thumbprint of the DPoP key that its code, and a public client's refresh tokens, are bound to.
+    pub dpop_key: Option<String>,
 }
 
 impl Grant {
@@ -52,6 +54,7 @@ impl Grant {
             userinfo_claims: Vec::new(),
             methods: session.methods.clone(),
             authenticated_at: session.authenticated_at,
+            dpop_key: None,
         };
         let id = GrantId::generate();
         Self {
@@ -110,6 +113,16 @@ pub async fn extend(tx: &Tx, grant: &Grant, until: Timestamp) -> Result<(), Faul
     let expiry = Expr::value(until.max(grant.expires_at).millis());
     Entity::update_many()
         .col_expr(Column::ExpiresAt, expiry)
+        .filter(Column::Id.eq(grant.id.0))
+        .exec(tx)
+        .await?;
+    Ok(())
+}
+
+pub async fn bind(tx: &Tx, grant: &Grant, dpop_key: &str) -> Result<(), Fault> {
+    let terms = serde_json::to_string(&Terms { dpop_key: Some(dpop_key.to_owned()), ..grant.terms.clone() })?;
+    Entity::update_many()
+        .col_expr(Column::Terms, Expr::value(terms))
         .filter(Column::Id.eq(grant.id.0))
         .exec(tx)
         .await?;

@@ -24,6 +24,7 @@ pub enum Limit<'a> {
     FailuresForAccount(&'a str, Option<IpAddr>),
     Failures(Option<IpAddr>),
     Flows(Option<IpAddr>),
+    Registrations(Option<IpAddr>),
     /// Of WebAuthn. The sign-in page begins one for the browser's autofill.
     Ceremonies(Option<IpAddr>),
     /// Judging a new password, which is costly.
@@ -43,6 +44,7 @@ pub struct Throttle {
     clock: Clock,
     config: RateLimitConfig,
     audit_quota: Rate,
+    registrations: Rate,
 }
 
 impl Throttle {
@@ -52,6 +54,7 @@ impl Throttle {
             clock,
             config: settings.auth.rate_limit.clone(),
             audit_quota: settings.audit.anonymous_failures,
+            registrations: settings.registration.per_ip,
         }
     }
 
@@ -115,6 +118,7 @@ impl Throttle {
             }
             Limit::Ratings(ip) => (format!("ratings {}", network(ip)), Rate::new(120, Period::minutes(1))),
             Limit::Ceremonies(ip) => (format!("ceremonies {}", network(ip)), config.flows_per_ip),
+            Limit::Registrations(ip) => (format!("registrations {}", network(ip)), self.registrations),
             Limit::SignUps(ip) => (format!("sign-ups {}", network(ip)), config.signups_per_ip),
             Limit::MailRequests(ip) => {
                 (format!("mail-requests {}", network(ip)), config.mail_requests_per_ip)

@@ -8,7 +8,7 @@ use crate::audit::Origin;
 use crate::clients::{Client, registry};
 use crate::kernel::{Fault, ScopeSet, SessionId};
 use crate::oauth::authorize::{self, AuthorizationRequest, Reading, Reply, Step, Visitor};
-use crate::oauth::{Code, Params, trial};
+use crate::oauth::{Code, Params, registration, trial};
 
 /// What the browser does next.
 pub enum Next {
@@ -39,6 +39,7 @@ pub enum Answer {
 }
 
 pub async fn begin(app: &App, params: &Params, browser: Browser<'_>) -> Result<Next, Error> {
+    registration::document::refresh(app, params, browser.origin).await?;
     let (client, request) = match authorize::read(app, params).await? {
         Reading::Valid(valid) => *valid,
         Reading::Refused(reply) => return Ok(Next::Reply(reply)),

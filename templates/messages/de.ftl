@@ -197,6 +197,7 @@ device-allowed-title = Ihr Gerät ist verbunden
 device-allowed = Es fährt in wenigen Sekunden von selbst fort.
 device-denied-title = Das Gerät wurde nicht verbunden
 device-denied = Sie haben abgelehnt, oder Ihr Konto darf diese Anwendung nicht nutzen.
+consent-unverified = Diese Anwendung hat ihren Namen selbst gewählt, und niemand hat ihn geprüft. Wenn Sie zustimmen, geht der Zugriff an { $host }.
 
 ## Signing out
 

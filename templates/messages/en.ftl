@@ -195,6 +195,7 @@ device-allowed-title = Your device is connected
 device-allowed = It will go on by itself in a few seconds.
 device-denied-title = The device was not connected
 device-denied = You denied it, or your account may not use this application.
+consent-unverified = This application chose its own name, and nobody has verified it. If you allow it, access goes to { $host }.
 
 ## Signing out
 

@@ -197,6 +197,7 @@ device-allowed-title = Tu dispositivo está conectado
 device-allowed = Continuará por sí solo en unos segundos.
 device-denied-title = El dispositivo no se ha conectado
 device-denied = Lo has rechazado, o tu cuenta no puede usar esta aplicación.
+consent-unverified = Esta aplicación ha elegido su propio nombre y nadie lo ha verificado. Si la permites, el acceso irá a { $host }.
 
 ## Signing out
 

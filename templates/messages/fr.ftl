@@ -197,6 +197,7 @@ device-allowed-title = Votre appareil est connecté
 device-allowed = Il va continuer tout seul dans quelques secondes.
 device-denied-title = L’appareil n’a pas été connecté
 device-denied = Vous avez refusé, ou votre compte n’a pas accès à cette application.
+consent-unverified = Cette application a choisi son nom elle-même, et personne ne l’a vérifié. Si vous l’autorisez, l’accès ira à { $host }.
 
 ## Signing out
 

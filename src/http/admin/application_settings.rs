@@ -89,11 +89,13 @@ const GRANTS: Kind = Kind::Several(&[
     ("refresh_token", "Refresh token"),
     ("client_credentials", "Client credentials"),
     ("urn:ietf:params:oauth:grant-type:device_code", "Device code"),
+    ("urn:ietf:params:oauth:grant-type:token-exchange", "Token exchange"),
 ]);
 const METHODS: Kind = Kind::Choice(&[
     ("", "Any"),
     ("client_secret_basic", "HTTP Basic"),
     ("client_secret_post", "In the body"),
+    ("private_key_jwt", "A signed JWT"),
     ("none", "No secret"),
 ]);
 
@@ -174,6 +176,44 @@ pub const SETTINGS: &[Section] = &[
             ),
             setting("id_token_ttl", Kind::Text, "ID token lifetime", ""),
             setting("refresh_token_ttl", Kind::Text, "Refresh token idle time", ""),
+        ],
+    ),
+    (
+        "High security",
+        &[
+            setting(
+                "jwks_uri",
+                Kind::Text,
+                "URL of its public keys",
+                "With keys, it must sign in by private_key_jwt.",
+            ),
+            setting("jwks", Kind::Json, "Or the keys themselves", "A JWK set."),
+            setting("require_pushed_authorization_requests", Kind::Flag, "Require pushed requests", ""),
+            setting("dpop_bound_access_tokens", Kind::Flag, "Require DPoP", ""),
+            setting("fapi", Kind::Flag, "FAPI 2.0", "Both of those, with PKCE and ES256."),
+            setting(
+                "token_exchange_from",
+                Kind::Lines,
+                "May exchange tokens that are for",
+                "Resource IDs, one on each line.",
+            ),
+        ],
+    ),
+    (
+        "Behind a reverse proxy",
+        &[
+            setting(
+                "forward_auth_url",
+                Kind::Text,
+                "Its address",
+                "Such as https://app.example.com, for one that has no login of its own.",
+            ),
+            setting(
+                "forward_auth_rules",
+                Kind::Pairs { lists: true },
+                "Who may open which path",
+                "One on each line, as: /admin = admin editor. * is any user, @anyone needs no sign-in.",
+            ),
         ],
     ),
 ];

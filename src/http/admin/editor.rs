@@ -13,6 +13,7 @@ pub enum Kind {
     Text,
     Paragraph,
     Number,
+    Json,
     /// A list, one on each line.
     Lines,
     /// Lines such as `name = a b`, giving a table of lists, or of texts.
@@ -113,7 +114,9 @@ pub fn fill(page: &Page, sections: &[Section], json: &Value) -> Form {
                     .collect(),
             ],
             Kind::Secret { .. } => Vec::new(),
-            Kind::Text | Kind::Paragraph | Kind::Number | Kind::Flag | Kind::Choice(_) => vec![plain(value)],
+            Kind::Text | Kind::Paragraph | Kind::Json | Kind::Number | Kind::Flag | Kind::Choice(_) => {
+                vec![plain(value)]
+            }
         };
         texts.into_iter().map(|text| (setting.name, text))
     });
@@ -133,6 +136,7 @@ pub fn read(form: &Form, sections: &[Section]) -> Map<String, Value> {
             Kind::Lines => lines().collect(),
             Kind::Pairs { lists } => lines().map(|line| pair(line, lists)).collect(),
             _ if text.is_empty() => Value::Null,
+            Kind::Json => serde_json::from_str(text).unwrap_or_else(|_| json!(text)),
             Kind::Number => text.parse::<u32>().map_or_else(|_| json!(text), Value::from),
             Kind::Choice(_) => text.parse::<bool>().map_or_else(|_| json!(text), Value::from),
             Kind::Text | Kind::Paragraph | Kind::Secret { .. } => json!(text),

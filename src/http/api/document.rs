@@ -50,7 +50,20 @@ pub fn build(urls: &Urls) -> Value {
             });
         }
     }
+    open_objects(&mut json);
     json
+}
+
+/// Settings are always part of a larger object, and nothing could match an `allOf` whose parts each forbid the others' fields.
+fn open_objects(value: &mut Value) {
+    match value {
+        Value::Object(fields) => {
+            fields.retain(|name, value| name != "additionalProperties" || *value != false);
+            fields.values_mut().for_each(open_objects);
+        }
+        Value::Array(items) => items.iter_mut().for_each(open_objects),
+        Value::Null | Value::Bool(_) | Value::Number(_) | Value::String(_) => {}
+    }
 }
 
 /// Describes values that travel as strings.

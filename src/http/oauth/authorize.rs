@@ -102,6 +102,20 @@ struct FormPostPage<'a> {
     reply: &'a authorize::Reply,
 }
 
+impl ConsentPage<'_> {
+    /// Where the answer goes: a host, or the scheme of an app.
+    fn destination(&self) -> Option<String> {
+        let url =
+            url::Url::parse(self.page.flow.as_ref()?.authorization()?.destination.redirect_uri().as_str())
+                .ok()?;
+        Some(
+            url.host_str()
+                .filter(|_| url.scheme().starts_with("http"))
+                .map_or_else(|| format!("{}:", url.scheme()), str::to_owned),
+        )
+    }
+}
+
 #[derive(Template)]
 #[template(path = "oauth/consent.html")]
 struct ConsentPage<'a> {

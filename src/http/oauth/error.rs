@@ -16,6 +16,8 @@ pub enum ErrorReply {
     Body(BodyError),
     /// A protected endpoint was called with no token at all.
     NoToken,
+    /// A protected endpoint refuses a token that was sent under the DPoP scheme.
+    Dpop(Rejection),
 }
 
 impl<E: Into<OAuthError>> From<E> for ErrorReply {
@@ -38,6 +40,14 @@ impl IntoResponse for ErrorReply {
             }
             Self::Body(error @ BodyError::TooSlow) => {
                 malformed(StatusCode::REQUEST_TIMEOUT, &error.to_string())
+            }
+            Self::Dpop(rejection) => {
+                let challenge = format!(
+                    r#"DPoP error="{}", error_description="{}""#,
+                    rejection.code, rejection.description
+                );
+                ([(WWW_AUTHENTICATE, challenge)], refusal(StatusCode::UNAUTHORIZED, &rejection))
+                    .into_response()
             }
             // RFC 6750 §3.1: this challenge carries no error code.
             Self::NoToken => {
@@ -62,6 +72,7 @@ fn status_and_challenge(Rejection { code, description, .. }: &Rejection) -> (Sta
     match code {
         Code::InvalidClient => (StatusCode::UNAUTHORIZED, Some(r#"Basic realm="doorward""#.to_owned())),
         Code::InvalidToken => (StatusCode::UNAUTHORIZED, bearer()),
+        Code::TooManyRequests => (StatusCode::TOO_MANY_REQUESTS, None),
         Code::InsufficientScope => (StatusCode::FORBIDDEN, bearer()),
         Code::InvalidRequest
         | Code::InvalidGrant
@@ -71,6 +82,10 @@ fn status_and_challenge(Rejection { code, description, .. }: &Rejection) -> (Sta
         | Code::UnsupportedGrantType
         | Code::UnsupportedResponseType
         | Code::AccessDenied
+        | Code::InvalidDpopProof
+        | Code::InvalidRequestUri
+        | Code::InvalidRedirectUri
+        | Code::InvalidClientMetadata
         | Code::AuthorizationPending
         | Code::SlowDown
         | Code::ExpiredToken

@@ -11,7 +11,10 @@ use crate::keys::lifecycle::JWKS_MAX_AGE;
 use crate::oauth::discovery;
 
 pub async fn discovery(State(app): State<App>) -> impl IntoResponse {
-    ([(CACHE_CONTROL, "public, max-age=300")], Json(discovery::document(&app.urls)))
+    (
+        [(CACHE_CONTROL, "public, max-age=300")],
+        Json(discovery::document(&app.urls, &app.settings.registration)),
+    )
 }
 
 pub async fn jwks(State(app): State<App>) -> Result<impl IntoResponse, ErrorReply> {

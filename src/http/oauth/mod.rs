@@ -3,8 +3,10 @@
 mod authorize;
 mod device;
 mod error;
+mod forward_auth;
 mod logout;
 mod metadata;
+mod registration;
 mod requests;
 mod tokens;
 
@@ -13,7 +15,7 @@ use std::time::Duration;
 use axum::Router;
 use axum::http::Method;
 use axum::http::header::WWW_AUTHENTICATE;
-use axum::routing::{get, post};
+use axum::routing::{any, get, post};
 use tower_http::cors::{AllowHeaders, Any, CorsLayer};
 
 use crate::app::App;
@@ -29,9 +31,18 @@ pub fn endpoints() -> Router<App> {
         .route(path::USERINFO, get(tokens::userinfo).post(tokens::userinfo))
         .route(path::REVOKE, post(tokens::revoke))
         .route(path::DEVICE_AUTHORIZATION, post(tokens::authorize_device))
+        .route(path::PAR, post(tokens::push))
+        .route(path::REGISTER, post(registration::register))
+        .route(
+            &format!("{}/{{client}}", path::REGISTER),
+            get(registration::read).put(registration::update).delete(registration::delete),
+        )
         .method_not_allowed_fallback(error::wrong_method)
         .layer(any_origin());
-    for_browsers_too.route(path::INTROSPECT, post(tokens::introspect).fallback(error::wrong_method))
+    for_browsers_too
+        .route(path::INTROSPECT, post(tokens::introspect).fallback(error::wrong_method))
+        .route(path::FORWARD_AUTH, any(forward_auth::check))
+        .route(&format!("{}/nginx", path::FORWARD_AUTH), any(forward_auth::check_for_nginx))
 }
 
 /// For an issuer with a path, RFC 8414 §3.1 puts the well-known name before that path.
@@ -56,7 +67,7 @@ pub fn pages() -> Router<App> {
 fn any_origin() -> CorsLayer {
     CorsLayer::new()
         .allow_origin(Any)
-        .allow_methods([Method::GET, Method::POST])
+        .allow_methods([Method::GET, Method::POST, Method::PUT, Method::DELETE])
         .allow_headers(AllowHeaders::mirror_request())
         .expose_headers([WWW_AUTHENTICATE])
         .max_age(Duration::from_secs(7200))

@@ -3,6 +3,7 @@
 use axum::extract::{FromRequest, Request};
 use axum::http::Method;
 use axum::http::header::AUTHORIZATION;
+use axum::http::request::Parts;
 
 use super::error::ErrorReply;
 use crate::app::App;
@@ -10,6 +11,7 @@ use crate::http::body::{self, FORM};
 use crate::http::edge;
 use crate::http::failure::Failure;
 use crate::kernel::Secret;
+use crate::oauth::dpop::Proofs;
 use crate::oauth::{ClientRequest, Code, Params};
 
 impl FromRequest<App> for ClientRequest {
@@ -30,25 +32,39 @@ impl FromRequest<App> for ClientRequest {
         Ok(Self {
             params: Params::parse(&bytes)?,
             authorization: authorization.map(Secret::from),
+            dpop: proofs(&parts),
             origin: parts.extensions.get().cloned().unwrap_or_default(),
         })
     }
 }
 
+fn proofs(request: &Parts) -> Proofs {
+    let headers = request
+        .headers
+        .get_all("dpop")
+        .iter()
+        .map(|value| String::from_utf8_lossy(value.as_bytes()).into_owned());
+    Proofs { headers: headers.collect(), method: request.method.to_string() }
+}
+
 /// An access token from the header or a form body (RFC 6750 §2), but never from a query, which gets logged.
-pub struct AccessToken(pub Secret);
+/// It has proofs if it came under the DPoP scheme.
+pub struct AccessToken(pub Secret, pub Option<Proofs>);
 
 impl FromRequest<App> for AccessToken {
     type Rejection = ErrorReply;
 
     async fn from_request(request: Request, _: &App) -> Result<Self, ErrorReply> {
         let (parts, body) = request.into_parts();
+        if let Some(token) = edge::token_under("dpop", &parts.headers) {
+            return Ok(Self(token, Some(proofs(&parts))));
+        }
         let mut form = Params::default();
         if parts.method == Method::POST && body::has_type(&parts.headers, FORM) {
             form = Params::parse(&body::read(body).await.map_err(ErrorReply::Body)?)?;
         }
         match (edge::bearer_token(&parts.headers), form.get("access_token")?.map(Secret::from)) {
-            (Some(token), None) | (None, Some(token)) => Ok(Self(token)),
+            (Some(token), None) | (None, Some(token)) => Ok(Self(token, None)),
             (Some(_), Some(_)) => {
                 Err(Code::InvalidRequest.because("send the token in the header or the body, not both").into())
             }

@@ -2,13 +2,14 @@
 
 use axum::Json;
 use axum::extract::State;
+use axum::http::StatusCode;
 use axum::http::header::PRAGMA;
 use axum::response::IntoResponse;
 
 use super::error::ErrorReply;
 use super::requests::AccessToken;
 use crate::app::App;
-use crate::oauth::{self, ClientRequest};
+use crate::oauth::{self, ClientRequest, Code, OAuthError};
 
 pub async fn token(State(app): State<App>, request: ClientRequest) -> Result<impl IntoResponse, ErrorReply> {
     let answer = oauth::token::exchange(&app, &request).await;
@@ -17,9 +18,16 @@ pub async fn token(State(app): State<App>, request: ClientRequest) -> Result<imp
 
 pub async fn userinfo(
     State(app): State<App>,
-    AccessToken(token): AccessToken,
+    AccessToken(token, proofs): AccessToken,
 ) -> Result<impl IntoResponse, ErrorReply> {
-    Ok(Json(oauth::userinfo::claims(&app, token.expose()).await?))
+    match oauth::userinfo::claims(&app, token.expose(), proofs.as_ref()).await {
+        Err(OAuthError::Rejected(rejection))
+            if proofs.is_some() && rejection.code != Code::InsufficientScope =>
+        {
+            Err(ErrorReply::Dpop(rejection))
+        }
+        answer => Ok(Json(answer?)),
+    }
 }
 
 pub async fn introspect(
@@ -40,4 +48,9 @@ pub async fn authorize_device(
 ) -> Result<impl IntoResponse, ErrorReply> {
     let answer = oauth::device::authorize(&app, &request).await;
     Ok(Json(request.noting(&app, "device", answer).await?))
+}
+
+pub async fn push(State(app): State<App>, request: ClientRequest) -> Result<impl IntoResponse, ErrorReply> {
+    let answer = oauth::authorize::push(&app, &request).await;
+    Ok((StatusCode::CREATED, Json(request.noting(&app, "authorize", answer).await?)))
 }

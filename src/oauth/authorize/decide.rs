@@ -83,7 +83,8 @@ pub async fn decide(
     let scope = request.scope.union(&request.claims.implied_scope(&client.settings.scope));
     let allowed = client.settings.skip_consent
         || consents::find(&app.db, user.id, &client.id).await?.is_some_and(|allowed| allowed.covers(&scope));
-    if allowed && !request.prompt.consent {
+    // What a self-registered client is may have changed since, and on loopback any program can be it.
+    if allowed && !request.prompt.consent && !client.is_self_registered() {
         return Ok(Step::Approve);
     }
     Ok(interact(
@@ -108,6 +109,11 @@ pub async fn approve(
     just_allowed: Option<&ScopeSet>,
     origin: &Origin,
 ) -> Result<Reply, Fault> {
+    if !super::pushed::spend(app, request).await? {
+        return Ok(request
+            .destination
+            .error(&app.urls, Code::InvalidRequestUri.because("request_uri was already used")));
+    }
     let tx = app.db.begin().await?;
     let Some(session) = sessions::lock(&tx, session.id).await? else {
         return Ok(request

@@ -2,10 +2,12 @@
 
 mod claims_request;
 mod decide;
+mod pushed;
 mod reply;
 mod request;
 
 pub use self::decide::{Step, Visitor, approve, decide};
+pub use self::pushed::push;
 pub use self::reply::Reply;
 pub(super) use self::request::scope;
 pub use self::request::{AuthorizationRequest, Reading, read};

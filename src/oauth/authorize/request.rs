@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::claims_request::ClaimsRequest;
 use super::reply::Destination;
-use super::{MOST_STATE, Reply};
+use super::{MOST_STATE, Reply, pushed};
 use crate::app::App;
 use crate::clients::{Client, registry};
 use crate::config::GrantType;
@@ -35,6 +35,10 @@ pub struct AuthorizationRequest {
     pub provider: Option<String>,
     /// It asks for a second factor, in `acr_values` or as an essential claim.
     pub steps_up: bool,
+    /// The thumbprint of the DPoP key that its code is bound to.
+    pub dpop_key: Option<String>,
+    /// The hash of its `request_uri`.
+    pub pushed_as: Option<Digest>,
 }
 
 impl AuthorizationRequest {
@@ -61,6 +65,8 @@ impl AuthorizationRequest {
             ui_locales: None,
             provider: None,
             steps_up: false,
+            dpop_key: None,
+            pushed_as: None,
         }
     }
 }
@@ -81,27 +87,49 @@ pub enum Reading {
 /// An error means that there is nowhere safe to redirect to (RFC 6749 §4.1.2.1).
 pub async fn read(app: &App, params: &Params) -> Result<Reading, OAuthError> {
     let client = client(app, params).await?;
-    let redirect_uri = match redirect_uri(&client, params) {
-        Ok(uri) => uri,
-        Err(rejection) => {
-            refusals::note(app, &client.id, "authorize", &rejection).await;
-            return Err(rejection.into());
-        }
+    let reading = read_for(app, &client, params).await;
+    let refusal = match &reading {
+        Err(OAuthError::Rejected(rejection)) | Ok(Err((_, rejection))) => Some(rejection),
+        Err(OAuthError::Fault(_)) | Ok(Ok(_)) => None,
     };
-    let destination = Destination {
-        redirect_uri,
+    if let Some(rejection) = refusal {
+        refusals::note(app, &client.id, "authorize", rejection).await;
+    }
+    Ok(match reading? {
+        Ok(request) => Reading::Valid(Box::new((client, request))),
+        Err((destination, rejection)) => Reading::Refused(destination.error(&app.urls, rejection)),
+    })
+}
+
+async fn read_for(
+    app: &App,
+    client: &Client,
+    params: &Params,
+) -> Result<Result<AuthorizationRequest, (Destination, Rejection)>, OAuthError> {
+    if let Some(uri) = params.get("request_uri")?.filter(|uri| uri.starts_with(pushed::PREFIX)) {
+        return pushed::open(app, client, uri).await.map(Ok);
+    }
+    let destination = destination(client, params)?;
+    if client.settings.require_pushed_authorization_requests || client.settings.fapi {
+        return Ok(Err((
+            destination,
+            Code::InvalidRequest.because("this client must push its request to the PAR endpoint first"),
+        )));
+    }
+    match validate(app, client, destination.clone(), params).await {
+        Ok(request) => Ok(Ok(request)),
+        Err(OAuthError::Rejected(rejection)) => Ok(Err((destination, rejection))),
+        Err(fault @ OAuthError::Fault(_)) => Err(fault),
+    }
+}
+
+pub(super) fn destination(client: &Client, params: &Params) -> Result<Destination, Rejection> {
+    Ok(Destination {
+        redirect_uri: redirect_uri(client, params)?,
         // Faults in these two are reported by `validate`, through a destination that does without them.
         form_post: matches!(params.get("response_mode"), Ok(Some("form_post"))),
         state: params.at_most("state", MOST_STATE).unwrap_or(None),
-    };
-    match validate(app, &client, destination.clone(), params).await {
-        Ok(request) => Ok(Reading::Valid(Box::new((client, request)))),
-        Err(OAuthError::Rejected(rejection)) => {
-            refusals::note(app, &client.id, "authorize", &rejection).await;
-            Ok(Reading::Refused(destination.error(&app.urls, rejection)))
-        }
-        Err(OAuthError::Fault(fault)) => Err(fault.into()),
-    }
+    })
 }
 
 async fn client(app: &App, params: &Params) -> Result<Client, OAuthError> {
@@ -123,7 +151,7 @@ fn redirect_uri(client: &Client, params: &Params) -> Result<RedirectUri, Rejecti
     }
 }
 
-async fn validate(
+pub(super) async fn validate(
     app: &App,
     client: &Client,
     destination: Destination,
@@ -146,10 +174,15 @@ async fn validate(
         destination,
         resources: targets.uris(),
         nonce: params.at_most("nonce", 1024)?,
-        code_challenge: pkce::challenge(params, client.is_public() || client.settings.require_pkce)?,
+        code_challenge: pkce::challenge(
+            params,
+            client.is_public() || client.settings.require_pkce || client.settings.fapi,
+        )?,
         prompt: prompt(params)?,
         max_age: max_age(params)?,
         hinted_sub: hinted_sub(app, params).await?,
+        dpop_key: params.at_most("dpop_jkt", 64)?,
+        pushed_as: None,
         steps_up: steps_up(params, &claims)?,
         claims,
         // Hints may be ignored, so one that is too long is no error.

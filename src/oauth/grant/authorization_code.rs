@@ -29,6 +29,7 @@ pub(in crate::oauth) async fn issue(
     grant.terms.resources.clone_from(&request.resources);
     grant.terms.id_token_claims.clone_from(&request.claims.id_token);
     grant.terms.userinfo_claims.clone_from(&request.claims.userinfo);
+    grant.terms.dpop_key.clone_from(&request.dpop_key);
     grants::insert(tx, &grant).await?;
 
     let code = Secret::generate();
@@ -68,6 +69,7 @@ pub(in crate::oauth) async fn redeem(
         return Err(Code::InvalidGrant.because("the code was issued to another client").into());
     }
 
+    issuer.check_key(&grant)?;
     if Entity::find_by_id(hash.as_str()).one(&tx).await?.is_none_or(|code| code.spent) {
         revoke_for_reuse(tx, &grant, Action::CodeReuse, &request.origin).await?;
         return Err(Code::InvalidGrant

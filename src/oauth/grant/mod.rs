@@ -5,6 +5,7 @@ pub mod client_credentials;
 pub mod device_code;
 pub mod refresh;
 pub mod refresh_tokens;
+pub mod token_exchange;
 
 use serde_json::json;
 
@@ -19,12 +20,23 @@ use crate::store::Tx;
 ///
 /// The client's grant types decide that, not `offline_access`, which many clients never ask for.
 pub(super) async fn prolong(tx: &Tx, issuer: &Issuer<'_>, grant: &Grant) -> Result<Option<Secret>, Fault> {
-    // The grant is also how we know whom to tell of a logout, so for such a client it outlasts the session.
-    let listening =
-        issuer.client.settings.backchannel_logout_uri.as_ref().map(|_| *issuer.app.settings.auth.session.ttl);
+    // The grant is how we know whom to tell of a logout, and whom a proxy may let in. For such clients it outlasts the session.
+    let listening = issuer
+        .client
+        .settings
+        .backchannel_logout_uri
+        .as_ref()
+        .or(issuer.client.settings.forward_auth_url.as_ref())
+        .map(|_| *issuer.app.settings.auth.session.ttl);
     let access_until = issuer.now + issuer.lifetimes.access.max(listening.unwrap_or_default());
     if !issuer.client.settings.allows(GrantType::RefreshToken) {
         return grants::extend(tx, grant, access_until).await.map(|()| None);
+    }
+    // RFC 9449 §5: a confidential client's refresh token is already bound, by its authentication.
+    if let Some(key) =
+        issuer.dpop_key.as_ref().filter(|_| issuer.client.is_public() && grant.terms.dpop_key.is_none())
+    {
+        grants::bind(tx, grant, key).await?;
     }
     let last_day = grant.created_at + issuer.app.settings.auth.jwt.refresh_max_age;
     let refresh_until = last_day.min(issuer.now + issuer.lifetimes.refresh);

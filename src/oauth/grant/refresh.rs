@@ -34,6 +34,9 @@ pub(in crate::oauth) async fn rotate(
     if grant.client_id != issuer.client.id {
         return Err(Code::InvalidGrant.because("the refresh token was issued to another client").into());
     }
+    if issuer.client.is_public() {
+        issuer.check_key(&grant)?;
+    }
     // Read again, now that no one else can be spending it.
     let stored = refresh_tokens::find(&tx, token).await?.ok_or_else(unknown)?;
     if stored.spent && !stored.is_in_grace(issuer.now) {
@@ -54,6 +57,10 @@ pub(in crate::oauth) async fn rotate(
     let refresh_token = if stored.spent {
         grants::extend(&tx, &grant, issuer.now + issuer.lifetimes.access).await?;
         newest(&tx, issuer, stored).await?
+    } else if issuer.client.settings.fapi {
+        // FAPI 2.0 §5.3.2.1: no rotation. So it lasts from when it was issued, however much it is used.
+        grants::extend(&tx, &grant, issuer.now + issuer.lifetimes.access).await?;
+        token.clone()
     } else {
         let successor = prolong(&tx, issuer, &grant).await?.ok_or_else(unknown)?;
         stored.spend(&tx, &app.master, &successor, issuer.now + app.settings.auth.jwt.refresh_grace).await?;

@@ -16,8 +16,7 @@ pub async fn open_to(app: &App, who: &SignedIn) -> Result<Vec<(Client, String)>,
         client.settings.allows(GrantType::AuthorizationCode)
             && client.admits(&access, who.user.verified_email().is_some()).is_ok()
     };
-    let clients =
-        registry::all(&app.db).await?.into_iter().filter(usable).filter(|client| !client.is_native());
+    let clients = registry::all(&app.db).await?.into_iter().filter(usable);
     Ok(clients.filter_map(|client| client.home().map(|home| (client, home))).collect())
 }
 

@@ -22,12 +22,14 @@ pub async fn create(
     settings: Map<String, Value>,
     public: bool,
 ) -> Result<(Client, Option<Secret>), ClientError> {
-    let (id, secret) = (id.unwrap_or_else(ClientId::generate), (!public).then(Secret::generate));
+    let settings = patched(&ClientSettings::default(), settings)?;
+    let (id, secret) =
+        (id.unwrap_or_else(ClientId::generate), (!public && !settings.has_keys()).then(Secret::generate));
     let tx = app.db.begin_with(Lock::Clients).await?;
     if app.settings.clients.contains_key(&id) || registry::find(&tx, &id).await?.is_some() {
         return Err(ClientError::Exists(id.to_string()));
     }
-    let client = Client::new(id, patched(&ClientSettings::default(), settings)?, secret.as_ref(), tx.now());
+    let client = Client::new(id, settings, secret.as_ref(), tx.now());
     check(app, &tx, &client).await?;
     registry::insert(&tx, &client, &permit.origin).await?;
     tx.commit().await?;

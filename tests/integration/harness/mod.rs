@@ -7,6 +7,7 @@ mod command;
 mod http;
 mod mail;
 mod receiver;
+mod signer;
 mod stand_in;
 mod stores;
 
@@ -24,6 +25,7 @@ pub use self::command::{Process, doorward};
 pub use self::http::{Answer, Send, claims, client, header};
 pub use self::mail::Mail;
 pub use self::receiver::Receiver;
+pub use self::signer::Signer;
 pub use self::stand_in::{StandIn, new_key};
 pub use self::stores::Stores;
 

@@ -37,7 +37,7 @@ fn encode(bytes: impl AsRef<[u8]>) -> String {
     BASE64_URL_SAFE_NO_PAD.encode(bytes)
 }
 
-fn overlaid(mut base: Value, changes: &Value) -> Value {
+pub(super) fn overlaid(mut base: Value, changes: &Value) -> Value {
     let fields = base.as_object_mut().unwrap();
     fields.extend(changes.as_object().unwrap().clone());
     fields.retain(|_, value| !value.is_null());

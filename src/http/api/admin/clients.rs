@@ -102,7 +102,7 @@ async fn create(
 }
 
 /// Read a client
-#[utoipa::path(get, path = "/admin/clients/{id}", tag = "Clients", security(("bearer" = ["doorward.clients.read"])),
+#[utoipa::path(get, path = "/admin/clients/{id}", params(("id" = String, Path)), tag = "Clients", security(("bearer" = ["doorward.clients.read"])),
     responses((status = 200, body = ClientView)))]
 async fn read(
     Admin(call, permit): Admin<can::ReadClients>,
@@ -114,7 +114,7 @@ async fn read(
 /// Change a client
 ///
 /// Only the settings that are sent change, and null restores a default.
-#[utoipa::path(put, path = "/admin/clients/{id}", tag = "Clients", security(("bearer" = ["doorward.clients.write"])),
+#[utoipa::path(put, path = "/admin/clients/{id}", params(("id" = String, Path)), tag = "Clients", security(("bearer" = ["doorward.clients.write"])),
     request_body = ClientSettings, responses((status = 200, body = ClientView)))]
 async fn update(
     Admin(call, permit): Admin<can::WriteClients>,
@@ -125,7 +125,7 @@ async fn update(
 }
 
 /// Delete a client and its tokens
-#[utoipa::path(delete, path = "/admin/clients/{id}", tag = "Clients", security(("bearer" = ["doorward.clients.write"])),
+#[utoipa::path(delete, path = "/admin/clients/{id}", params(("id" = String, Path)), tag = "Clients", security(("bearer" = ["doorward.clients.write"])),
     responses((status = 200, body = Done)))]
 async fn delete(
     Admin(call, permit): Admin<can::WriteClients>,
@@ -143,7 +143,7 @@ struct SecretRotation {
 }
 
 /// Give a client a new secret
-#[utoipa::path(post, path = "/admin/clients/{id}/rotate-secret", tag = "Clients", security(("bearer" = ["doorward.clients.write"])),
+#[utoipa::path(post, path = "/admin/clients/{id}/rotate-secret", params(("id" = String, Path)), tag = "Clients", security(("bearer" = ["doorward.clients.write"])),
     responses((status = 200, body = ClientView)))]
 async fn rotate_secret(
     Admin(call, permit): Admin<can::WriteClients>,

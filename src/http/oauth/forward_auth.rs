@@ -1,0 +1,93 @@
+//! `/forward-auth`, which reverse proxies call.
+
+use axum::Extension;
+use axum::extract::State;
+use axum::http::header::{COOKIE, LOCATION, SET_COOKIE};
+use axum::http::request::Parts;
+use axum::http::{HeaderName, HeaderValue, StatusCode};
+use axum::response::{IntoResponse, Response};
+use cookie::{Cookie, SameSite};
+
+use super::error::ErrorReply;
+use crate::app::App;
+use crate::http::edge::Cause;
+use crate::kernel::{Secret, text};
+use crate::oauth::forward_auth::{self, Held, Identity, Verdict};
+
+/// For Caddy and Traefik, which pass any refusal on to the browser.
+pub async fn check(State(app): State<App>, request: Parts) -> Result<Response, ErrorReply> {
+    answer(&app, &request, StatusCode::FOUND).await
+}
+
+/// nginx takes only 401 and 403 as refusals, and is set up to turn this 401 into the redirect.
+pub async fn check_for_nginx(State(app): State<App>, request: Parts) -> Result<Response, ErrorReply> {
+    answer(&app, &request, StatusCode::UNAUTHORIZED).await
+}
+
+async fn answer(app: &App, request: &Parts, redirect: StatusCode) -> Result<Response, ErrorReply> {
+    let only = |name| match request.headers.get_all(name).iter().collect::<Vec<_>>()[..] {
+        [value] => str::from_utf8(value.as_bytes()).ok(),
+        _ => None,
+    };
+    let Some((host, uri)) = only("x-forwarded-host").zip(only("x-forwarded-uri")) else {
+        return Ok(deny("the proxy must send X-Forwarded-Host and X-Forwarded-Uri, once each"));
+    };
+    let Some((client, site)) = forward_auth::application(app, host).await? else {
+        return Ok(deny("no application with a host name of its own has this host as its forward_auth_url"));
+    };
+    let secure = site.starts_with("https:");
+    let name = |kind| format!("{}doorward_{kind}", if secure { "__Host-" } else { "" });
+    let read = |kind| {
+        let mut pairs = request
+            .headers
+            .get_all(COOKIE)
+            .iter()
+            .flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
+        pairs.find_map(|pair| {
+            str::from_utf8(pair.trim_ascii()).ok()?.strip_prefix(&name(kind))?.strip_prefix('=')
+        })
+    };
+    let send = |url: String, kind, value: Secret| {
+        let cookie = Cookie::build((name(kind), value.expose()))
+            .path("/")
+            .secure(secure)
+            .http_only(true)
+            .same_site(SameSite::Lax);
+        (redirect, [(LOCATION, url), (SET_COOKIE, cookie.to_string())]).into_response()
+    };
+    let held = Held {
+        uri,
+        pass: read("pass"),
+        nonce: read("nonce"),
+        origin: &request.extensions.get().cloned().unwrap_or_default(),
+    };
+    Ok(match forward_auth::judge(app, &client, &site, &held).await? {
+        Verdict::Allow(identity) => allow(identity.unwrap_or_default()),
+        Verdict::Deny(why) => deny(&why),
+        Verdict::SignIn { url, nonce } => send(url, "nonce", nonce),
+        Verdict::Return { url, pass } => send(url, "pass", pass),
+    })
+}
+
+/// Every header is always sent, so that the proxy overwrites any that a visitor made up.
+fn allow(Identity { sub, username, email, name, roles }: Identity) -> Response {
+    let headers = [
+        ("remote-sub", sub),
+        ("remote-user", username),
+        ("remote-email", email),
+        ("remote-name", name),
+        ("remote-groups", roles.join(",")),
+    ];
+    headers
+        .map(|(name, value)| {
+            (
+                HeaderName::from_static(name),
+                HeaderValue::try_from(value).unwrap_or(HeaderValue::from_static("")),
+            )
+        })
+        .into_response()
+}
+
+fn deny(why: &str) -> Response {
+    (StatusCode::FORBIDDEN, Extension(Cause(why.to_owned())), text::sentence(why)).into_response()
+}

@@ -1,0 +1,103 @@
+//! `private_key_jwt`: a client proves itself by a JWT that it signed (RFC 7523 §3).
+
+use std::time::Duration;
+
+use jsonwebtoken::jwk::Jwk;
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::signed::{self, SKEW};
+use super::{Code, OAuthError};
+use crate::app::App;
+use crate::clients::Client;
+use crate::kernel::Digest;
+use crate::urls::path;
+
+pub const TYPE: &str = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
+const LONGEST_LIFE: i64 = 3600;
+const KEYS_KEPT_FOR: Duration = Duration::from_secs(300);
+
+#[derive(Deserialize)]
+struct Claims {
+    iss: String,
+    sub: String,
+    aud: Value,
+    jti: String,
+    exp: f64,
+    nbf: Option<f64>,
+    iat: Option<f64>,
+}
+
+/// The client that an assertion claims to be from.
+pub fn claimant(token: &str) -> Option<String> {
+    jsonwebtoken::dangerous::insecure_decode_claims::<Value>(token).ok()?["sub"].as_str().map(str::to_owned)
+}
+
+pub async fn prove(app: &App, client: &Client, token: &str) -> Result<(), OAuthError> {
+    let refuse = |why: &str| OAuthError::from(Code::InvalidClient.because(format!("client_assertion {why}")));
+    let header = jsonwebtoken::decode_header(token).map_err(|_| refuse("is not a signed JWT"))?;
+    let read = |keys: Vec<Jwk>| {
+        let mut named = keys.iter().filter(|key| {
+            header.kid.is_none() || key.common.key_id.is_none() || key.common.key_id == header.kid
+        });
+        named.find_map(|key| signed::verify::<Claims>(token, &header, key, client.settings.fapi))
+    };
+    let claims = match read(keys(app, client, false).await?) {
+        Some(claims) => Some(claims),
+        None => read(keys(app, client, true).await?),
+    };
+    let claims = claims.ok_or_else(|| refuse("must be signed by one of this client's keys with an allowed algorithm, and have iss, sub, aud, jti and exp"))?;
+
+    let audience = match claims.aud.as_array().map(Vec::as_slice) {
+        Some([only]) if !client.settings.fapi => only,
+        Some(_) | None => &claims.aud,
+    };
+    let (now, exp) = (app.now().seconds(), claims.exp as i64);
+    if claims.iss != client.id.as_str() || claims.sub != claims.iss {
+        Err(refuse("must have the client_id as iss and sub"))
+    } else if audience != app.urls.issuer() && (client.settings.fapi || *audience != app.urls.to(path::TOKEN))
+    {
+        Err(refuse("must have the issuer as its only aud"))
+    } else if exp + SKEW <= now
+        || exp > now + LONGEST_LIFE + SKEW
+        || [claims.nbf, claims.iat].into_iter().flatten().any(|start| start as i64 > now + SKEW)
+    {
+        Err(refuse("must be valid now, and for at most an hour"))
+    } else if !signed::is_first_use(app, &format!("assertion {} {}", client.id, claims.jti), exp).await? {
+        Err(refuse("was already used"))
+    } else {
+        Ok(())
+    }
+}
+
+/// `suspect`: the client may have rotated its keys. Anyone can make it seem so, so fetches are limited.
+async fn keys(app: &App, client: &Client, suspect: bool) -> Result<Vec<Jwk>, OAuthError> {
+    let usable = |set: &Value| {
+        set["keys"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .take(20)
+            .filter_map(|key| Jwk::deserialize(key).ok())
+            .collect()
+    };
+    let Some(uri) = &client.settings.jwks_uri else {
+        return Ok(client.settings.jwks.as_ref().map(usable).unwrap_or_default());
+    };
+    let name = format!("client-keys:{}", Digest::of(&format!("{} {uri}", client.id)).as_str());
+    let known: Option<Value> = app.kv.get(&name).await?;
+    if (known.is_some() && !suspect)
+        || app.kv.add(&format!("{name}:fetches"), 1, Duration::from_secs(60)).await?.value > 6
+    {
+        return Ok(known.as_ref().map(usable).unwrap_or_default());
+    }
+    let fetched = match client.is_self_registered() {
+        true => app.outbound.get_public_json(uri.as_str()).await,
+        false => app.outbound.get_json(uri.as_str(), None).await,
+    };
+    let set = fetched.map_err(|error| {
+        Code::InvalidClient.because(format!("this client's jwks_uri cannot be read: {error}"))
+    })?;
+    app.kv.put(&name, &set, KEYS_KEPT_FOR).await?;
+    Ok(usable(&set))
+}

@@ -1,0 +1,180 @@
+//! Forward auth: a reverse proxy asks us about each request to an application that has no login of its own.
+//!
+//! The application is a client, and we run its login for it. What its browser gets is a cookie that names one grant,
+//! and is good for nothing but asking this about that same application.
+
+mod rules;
+
+use url::Url;
+
+use super::access_token::AccessClaims;
+use super::claims::Release;
+use super::grant::authorization_code;
+use super::issue::Issuer;
+use super::subject::Subject;
+use super::{ClientRequest, Code, OAuthError, Params};
+use crate::app::App;
+use crate::audit::Origin;
+use crate::clients::{Client, registry};
+use crate::config::FORWARD_AUTH_CALLBACK;
+use crate::kernel::{Digest, Fault, GrantId, ScopeSet, Secret};
+use crate::sessions::grants;
+use crate::urls::path;
+
+/// The request that the proxy is holding.
+pub struct Held<'a> {
+    pub uri: &'a str,
+    pub pass: Option<&'a str>,
+    /// Ties a login to the browser that began it.
+    pub nonce: Option<&'a str>,
+    pub origin: &'a Origin,
+}
+
+pub enum Verdict {
+    /// With who it is, if anyone.
+    Allow(Option<Identity>),
+    Deny(String),
+    SignIn {
+        url: String,
+        nonce: Secret,
+    },
+    Return {
+        url: String,
+        pass: Secret,
+    },
+}
+
+#[derive(Default)]
+pub struct Identity {
+    pub sub: String,
+    pub username: String,
+    pub email: String,
+    pub name: String,
+    pub roles: Vec<String>,
+}
+
+/// The application at `host`, and its origin. One that shares our host name would be sent our own cookies.
+pub async fn application(app: &App, host: &str) -> Result<Option<(Client, String)>, Fault> {
+    let ours = Url::parse(app.urls.issuer()).map_err(Fault::internal)?;
+    Ok(registry::behind_proxies(&app.db).await?.into_iter().find_map(|client| {
+        let origin = client.settings.forward_auth_url.as_ref()?.web_origin()?;
+        let asked = Url::parse(&format!("{}://{host}", origin.split_once(':')?.0)).ok()?;
+        (asked.origin().ascii_serialization() == origin && asked.host() != ours.host())
+            .then_some((client, origin))
+    }))
+}
+
+pub async fn judge(app: &App, client: &Client, site: &str, held: &Held<'_>) -> Result<Verdict, Fault> {
+    if let Some(query) = held.uri.strip_prefix(FORWARD_AUTH_CALLBACK) {
+        return match finish_login(app, client, site, query.trim_start_matches('?'), held).await {
+            Err(OAuthError::Rejected(rejection)) => Ok(Verdict::Deny(rejection.description)),
+            Err(OAuthError::Fault(fault)) => Err(fault),
+            Ok(verdict) => Ok(verdict),
+        };
+    }
+    let (governing, subject) = (
+        rules::governing(&client.settings.forward_auth_rules, held.uri),
+        holder(app, client, held.pass).await?,
+    );
+    let admits = |role: &String| {
+        role == rules::ANYONE
+            || subject.as_ref().is_some_and(|it| role == "*" || it.access.roles.contains(role))
+    };
+    Ok(if !held.uri.starts_with('/') || governing.iter().any(|roles| roles.is_empty()) {
+        Verdict::Deny("no rule allows this path".to_owned())
+    } else if governing.iter().all(|roles| roles.iter().any(admits)) {
+        Verdict::Allow(subject.map(|subject| identify(client, &subject)))
+    } else if subject.is_some() {
+        Verdict::Deny("you have none of the roles that this path needs".to_owned())
+    } else {
+        begin_login(app, client, site, held)
+    })
+}
+
+fn context(client: &Client) -> String {
+    format!("forward auth {}", client.id)
+}
+
+async fn holder(app: &App, client: &Client, pass: Option<&str>) -> Result<Option<Subject>, Fault> {
+    let id =
+        pass.and_then(|pass| uuid::Uuid::from_slice(&app.master.open(&context(client), pass).ok()?).ok());
+    let Some(id) = id else { return Ok(None) };
+    let Some(grant) = grants::find(&app.db, GrantId(id)).await? else { return Ok(None) };
+    OAuthError::ignore_rejection(Subject::of_grant(&app.db, &grant, client, Code::AccessDenied).await)
+}
+
+fn identify(client: &Client, subject: &Subject) -> Identity {
+    let (user, scope) =
+        (&subject.user, ["roles"].into_iter().collect::<ScopeSet>().within(&client.settings.scope));
+    let roles = Release { subject, client, scope: &scope }
+        .for_access_token()
+        .remove("roles")
+        .and_then(|roles| serde_json::from_value(roles).ok());
+    Identity {
+        sub: user.sub.clone(),
+        username: user.username.clone().unwrap_or_else(|| user.sub.clone()),
+        email: user.verified_email().map(ToString::to_string).unwrap_or_default(),
+        name: user.profile.full_name().unwrap_or_default(),
+        roles: roles.unwrap_or_default(),
+    }
+}
+
+/// It covers the way back too, so that nobody can change that.
+fn verifier(app: &App, nonce: &str, back: &str) -> Digest {
+    app.master.keyed_hash("forward auth", &format!("{nonce} {back}"))
+}
+
+fn begin_login(app: &App, client: &Client, site: &str, held: &Held<'_>) -> Verdict {
+    // Tabs share one nonce, so that each can finish.
+    let nonce = held
+        .nonce
+        .filter(|it| it.len() == Secret::GENERATED_LENGTH)
+        .map_or_else(Secret::generate, Secret::from);
+    let back = if held.uri.len() <= 1000 { held.uri } else { "/" };
+    let (callback, challenge) =
+        (format!("{site}{FORWARD_AUTH_CALLBACK}"), Digest::of(verifier(app, nonce.expose(), back).as_str()));
+    let query = [
+        ("client_id", client.id.as_str()),
+        ("response_type", "code"),
+        ("scope", "openid profile email"),
+        ("redirect_uri", &callback),
+        ("state", back),
+        ("code_challenge", challenge.as_str()),
+        ("code_challenge_method", "S256"),
+    ];
+    Verdict::SignIn { url: app.urls.with_query(path::AUTHORIZE, query), nonce }
+}
+
+async fn finish_login(
+    app: &App,
+    client: &Client,
+    site: &str,
+    query: &str,
+    held: &Held<'_>,
+) -> Result<Verdict, OAuthError> {
+    let returned = Params::parse(query.as_bytes())?;
+    let code = returned
+        .get("code")?
+        .ok_or_else(|| Code::AccessDenied.because("your account may not use this application"))?;
+    let nonce =
+        held.nonce.ok_or_else(|| Code::AccessDenied.because("this sign-in was not begun in this browser"))?;
+    let (back, callback) = (returned.require("state")?, format!("{site}{FORWARD_AUTH_CALLBACK}"));
+    let params = Params::of([
+        ("code", code),
+        ("redirect_uri", &callback),
+        ("code_verifier", verifier(app, nonce, back).as_str()),
+    ]);
+    let tokens = authorization_code::redeem(
+        &Issuer::new(app, client).await?,
+        &ClientRequest::own(params, held.origin),
+    )
+    .await?;
+    let grant = AccessClaims::read(app, &tokens.access_token)
+        .await?
+        .grant_id
+        .ok_or_else(|| Fault::internal("a login has no grant"))?;
+    Ok(Verdict::Return {
+        url: format!("{site}{back}"),
+        pass: app.master.seal(&context(client), grant.0.as_bytes())?.into(),
+    })
+}

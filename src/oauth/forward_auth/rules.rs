@@ -1,0 +1,84 @@
+//! Which rules a path falls under.
+//!
+//! Servers disagree on what a path means, and we cannot know which one is behind the proxy. So a path is read in
+//! each way that one might, and must be allowed in all of them.
+
+use std::collections::BTreeMap;
+
+use percent_encoding::percent_decode_str;
+
+/// In a rule, for a path that needs no sign-in.
+pub const ANYONE: &str = "@anyone";
+
+/// For each reading, the roles of the rule with the longest path that it lies under. With no such rule, there are none.
+pub fn governing<'a>(rules: &'a BTreeMap<String, Vec<String>>, uri: &str) -> Vec<&'a [String]> {
+    let decode = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
+    let sent = uri.split('?').next().unwrap_or_default();
+    let (once, mut found) = (decode(sent), Vec::new());
+    for text in [sent, &once, &decode(&once)] {
+        let plain: Vec<&str> = text.split('/').filter(|it| !it.is_empty()).collect();
+        let loose: Vec<&str> = text
+            .split(['/', '\\'])
+            .filter_map(|it| it.split([';', '#', '?', '\0']).next())
+            .filter(|it| !it.is_empty())
+            .collect();
+        for segments in [resolve(&plain), resolve(&loose), plain, loose] {
+            for same in [str::eq, str::eq_ignore_ascii_case] {
+                let covers = |path: &str| {
+                    path.split('/')
+                        .filter(|it| !it.is_empty())
+                        .enumerate()
+                        .all(|(at, wanted)| segments.get(at).is_some_and(|it| same(it, wanted)))
+                };
+                let rule = rules.iter().filter(|(path, _)| covers(path)).max_by_key(|(path, _)| path.len());
+                found.push(rule.map(|(_, roles)| roles.as_slice()).unwrap_or_default());
+            }
+        }
+    }
+    found
+}
+
+fn resolve<'a>(segments: &[&'a str]) -> Vec<&'a str> {
+    let mut resolved = Vec::new();
+    for segment in segments {
+        match *segment {
+            "." => {}
+            ".." => drop(resolved.pop()),
+            name => resolved.push(name),
+        }
+    }
+    resolved
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn needs_admin(uri: &str) -> bool {
+        let rules = [("/", "*"), ("/admin", "admin"), ("/open", ANYONE)]
+            .map(|(path, role)| (path.to_owned(), vec![role.to_owned()]))
+            .into();
+        governing(&rules, uri).iter().any(|roles| *roles == ["admin"])
+    }
+
+    #[test]
+    fn a_rule_covers_whole_segments_and_ignores_the_query() {
+        assert!(
+            ["/admin", "/admin/", "/admin/../open", "/admin;x=1/a", "/open\\..\\admin"]
+                .into_iter()
+                .all(needs_admin)
+        );
+        assert!(!["/administrator", "/open/admin", "/open?next=/../admin"].into_iter().any(needs_admin));
+    }
+
+    proptest! {
+        #![proptest_config(crate::kernel::seeded())]
+
+        #[test]
+        fn no_spelling_escapes_a_rule(uri in r"(/|/\.|/%2e|/open/\.\.|/open%2f%2e%2e|/open/\.\.;|/x/%252e%252e){0,3}/(a|A|%61)dmin(/[a-z]{1,3})?") {
+            prop_assert!(needs_admin(&uri));
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Token exchange (RFC 8693): a service trades a user's token for one to the next service.
+
+use serde_json::json;
+
+use crate::kernel::ScopeSet;
+use crate::oauth::access_token::{self, AccessClaims};
+use crate::oauth::claims::Release;
+use crate::oauth::issue::{Issuer, Tokens};
+use crate::oauth::subject::Subject;
+use crate::oauth::{ClientRequest, Code, OAuthError, Targets};
+
+const ACCESS_TOKEN: &str = "urn:ietf:params:oauth:token-type:access_token";
+const LONGEST_CHAIN: usize = 5;
+
+pub(in crate::oauth) async fn redeem(
+    issuer: &Issuer<'_>,
+    request: &ClientRequest,
+) -> Result<Tokens, OAuthError> {
+    let (app, client, params) = (issuer.app, issuer.client, &request.params);
+    // §2.2.2 has one code for whatever is wrong with the token.
+    let refuse = |why: &str| OAuthError::from(Code::InvalidRequest.because(why));
+    if params.require("subject_token_type")? != ACCESS_TOKEN
+        || params.get("requested_token_type")?.is_some_and(|kind| kind != ACCESS_TOKEN)
+    {
+        return Err(refuse(&format!("only tokens of the type {ACCESS_TOKEN} are exchanged")));
+    }
+    if params.get("actor_token")?.is_some() {
+        return Err(refuse("send no actor_token: the client is the actor"));
+    }
+    let original =
+        OAuthError::ignore_rejection(access_token::verify(app, params.require("subject_token")?).await)?;
+    let original = original.ok_or_else(|| refuse("subject_token is not an active access token"))?;
+    let (grant, _) = original.user.as_ref().ok_or_else(|| refuse("subject_token has no user"))?;
+    if !original.target.first().is_some_and(|resource| {
+        client.settings.token_exchange_from.iter().any(|name| resource.is_named(name))
+    }) {
+        return Err(refuse("subject_token is not for a resource in this client's token_exchange_from"));
+    }
+    if original.claims.parents.len() >= LONGEST_CHAIN {
+        return Err(refuse("subject_token has been exchanged too many times"));
+    }
+
+    let named = [params.all("resource")?, params.all("audience")?].concat();
+    let target = Targets::of(&app.db, client, &named).await?.pick(&named)?;
+    target.first().ok_or_else(|| Code::InvalidTarget.because("name the next service as resource"))?;
+    let most = original.scope().within(&target.permitted(client));
+    let scope: ScopeSet = params.parsed("scope", Code::InvalidScope)?.unwrap_or_else(|| most.clone());
+    if !most.covers(&scope) {
+        return Err(Code::InvalidScope
+            .because(format!("an exchange cannot add to these scopes: {most}"))
+            .into());
+    }
+    let subject = Subject::of_grant(&app.db, grant, client, Code::InvalidRequest).await?;
+    let mut act = json!({"sub": client.id});
+    if let Some(earlier) = original.claims.act {
+        act["act"] = earlier;
+    }
+    let fresh = AccessClaims::new(issuer, &target, scope.clone());
+    let claims = AccessClaims {
+        sub: original.claims.sub,
+        exp: fresh.exp.min(original.claims.exp),
+        sid: original.claims.sid,
+        grant_id: original.claims.grant_id,
+        act: Some(act),
+        parents: [original.claims.parents, vec![original.claims.jti]].concat(),
+        user: Release { subject: &subject, client, scope: &scope }.for_access_token(),
+        ..fresh
+    };
+    Ok(Tokens { issued_token_type: Some(ACCESS_TOKEN), ..issuer.answer(claims)? })
+}

@@ -1,0 +1,73 @@
+//! Client ID metadata documents: a client whose id is an https URL, at which it describes itself.
+
+use url::Url;
+
+use super::metadata;
+use crate::app::App;
+use crate::audit::Origin;
+use crate::clients::{Client, Source, registry};
+use crate::config::AuthMethod;
+use crate::kernel::{ClientId, Period};
+use crate::oauth::{Code, OAuthError, Params};
+use crate::store::Lock;
+use crate::throttle::Limit;
+
+const FRESH_FOR: Period = Period::minutes(10);
+
+/// A URL in its normal form, with a path. It has no query, fragment or password, which a client id cannot hold.
+fn is_document(id: &ClientId) -> bool {
+    Url::parse(id.as_str()).is_ok_and(|url| {
+        url.scheme() == "https"
+            && url.path() != "/"
+            && url.username().is_empty()
+            && url.password().is_none()
+            && url.as_str() == id.as_str()
+    })
+}
+
+/// Brings the client that a login names up to date, if it is one of these.
+pub async fn refresh(app: &App, params: &Params, origin: &Origin) -> Result<(), OAuthError> {
+    let id = params
+        .get("client_id")?
+        .and_then(|id| id.parse().ok())
+        .filter(|id| app.settings.registration.metadata_documents && is_document(id));
+    let Some(id) = id else { return Ok(()) };
+    let is_settled =
+        |client: &Client| client.source != Source::Document || app.now() < client.updated_at + FRESH_FOR;
+    if registry::find(&app.db, &id).await?.as_ref().is_some_and(is_settled) {
+        return Ok(());
+    }
+    app.throttle.spend(&[Limit::Registrations(origin.ip)]).await?;
+    let refuse = |why: &str| {
+        Code::InvalidClient.because(format!("the client's metadata document cannot be used: {why}"))
+    };
+    let document =
+        app.outbound.get_public_json(id.as_str()).await.map_err(|error| refuse(&error.to_string()))?;
+    let given = document
+        .as_object()
+        .filter(|_| document["client_id"] == id.as_str())
+        .ok_or_else(|| refuse("its client_id is not its URL"))?;
+    let settings =
+        metadata::read(&id, given, AuthMethod::None).map_err(|rejection| refuse(&rejection.description))?;
+    if metadata::has_secret(&settings) {
+        return Err(refuse("token_endpoint_auth_method must be none or private_key_jwt").into());
+    }
+
+    let tx = app.db.begin_with(Lock::Clients).await?;
+    match registry::find(&tx, &id).await? {
+        Some(client) if is_settled(&client) => {}
+        Some(before) => {
+            registry::refresh(&tx, &before, &metadata::restate(&before, settings, app.now()), origin).await?
+        }
+        None => {
+            super::admit(
+                app,
+                &tx,
+                &Client::new(id, settings, None, app.now()).self_registered(Source::Document, None),
+                origin,
+            )
+            .await?
+        }
+    }
+    Ok(tx.commit().await?)
+}

@@ -1,0 +1,103 @@
+//! What a client may say about itself. Whatever else it says is ignored (RFC 7591 §2).
+
+use serde_json::{Map, Value, json};
+
+use crate::clients::Client;
+use crate::config::{AuthMethod, ClientSettings, GrantType};
+use crate::kernel::{ClientId, Fault, RedirectUri, Timestamp, is_loopback, lenient};
+use crate::oauth::{Code, Rejection};
+
+const FIELDS: [&str; 8] = [
+    "client_name",
+    "client_uri",
+    "redirect_uris",
+    "post_logout_redirect_uris",
+    "token_endpoint_auth_method",
+    "jwks",
+    "jwks_uri",
+    "dpop_bound_access_tokens",
+];
+const MOST_URIS: usize = 10;
+/// Not roles or permissions, which are the operator's business.
+const SCOPES: [&str; 4] = ["openid", "profile", "email", "offline_access"];
+
+fn is_blank(value: &Value) -> bool {
+    value.is_null() || value == "" || value.as_array().is_some_and(Vec::is_empty)
+}
+
+pub fn has_secret(settings: &ClientSettings) -> bool {
+    matches!(
+        settings.token_endpoint_auth_method,
+        Some(AuthMethod::ClientSecretBasic | AuthMethod::ClientSecretPost)
+    )
+}
+
+pub fn read(
+    id: &ClientId,
+    given: &Map<String, Value>,
+    default_method: AuthMethod,
+) -> Result<ClientSettings, Rejection> {
+    let refuse = |problems: Vec<lenient::Problem>| {
+        let why =
+            problems.iter().map(|it| format!("{}: {}", it.path, it.message)).collect::<Vec<_>>().join("; ");
+        (if why.starts_with("redirect_uris") {
+            Code::InvalidRedirectUri
+        } else {
+            Code::InvalidClientMetadata
+        })
+        .because(why)
+    };
+    let stated = given.iter().filter(|(name, value)| FIELDS.contains(&name.as_str()) && !is_blank(value));
+    let mut settings: ClientSettings =
+        lenient::read_all(stated.map(|(name, value)| (name.clone(), value.clone())).collect())
+            .map_err(refuse)?;
+    if settings.token_endpoint_auth_method.get_or_insert(default_method) != &AuthMethod::PrivateKeyJwt {
+        (settings.jwks, settings.jwks_uri) = (None, None);
+    }
+    (settings.skip_consent, settings.scope) = (false, SCOPES.into_iter().collect());
+    if let Some(asked) = given.get("grant_types").and_then(Value::as_array) {
+        settings.grant_types.retain(|grant| asked.contains(&json!(grant)));
+    }
+    if !settings.allows(GrantType::AuthorizationCode) {
+        return Err(Code::InvalidClientMetadata.because(
+            "grant_types must have authorization_code; any but that and refresh_token needs an admin",
+        ));
+    }
+    let in_the_clear = |uri: &RedirectUri| {
+        url::Url::parse(uri.as_str()).is_ok_and(|url| url.scheme() == "http" && !is_loopback(&url))
+    };
+    let uris = [&settings.redirect_uris, &settings.post_logout_redirect_uris];
+    if uris.iter().any(|list| list.len() > MOST_URIS || list.iter().any(in_the_clear)) {
+        return Err(Code::InvalidRedirectUri
+            .because(format!("give at most {MOST_URIS} URIs, with http only on loopback")));
+    }
+    Some(settings.problems(id, has_secret(&settings)))
+        .filter(|problems| !problems.is_empty())
+        .map_or(Ok(settings), |problems| Err(refuse(problems)))
+}
+
+/// `client` with what it now says about itself.
+pub fn restate(client: &Client, stated: ClientSettings, now: Timestamp) -> Client {
+    let mut after = client.clone();
+    let own = &mut after.settings;
+    (own.client_name, own.client_uri, own.grant_types) =
+        (stated.client_name, stated.client_uri, stated.grant_types);
+    (own.redirect_uris, own.post_logout_redirect_uris) =
+        (stated.redirect_uris, stated.post_logout_redirect_uris);
+    (own.token_endpoint_auth_method, own.jwks, own.jwks_uri) =
+        (stated.token_endpoint_auth_method, stated.jwks, stated.jwks_uri);
+    own.dpop_bound_access_tokens |= stated.dpop_bound_access_tokens;
+    after.updated_at = now;
+    after
+}
+
+/// What is not set is left out, since strict clients refuse null.
+pub fn write(settings: &ClientSettings) -> Result<Value, Fault> {
+    let all = serde_json::to_value(settings)?;
+    let set = FIELDS
+        .into_iter()
+        .chain(["grant_types"])
+        .filter(|name| !is_blank(&all[name]))
+        .map(|name| (name, all[name].clone()));
+    Ok(set.chain([("response_types", json!(["code"]))]).collect())
+}

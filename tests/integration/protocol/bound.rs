@@ -1,0 +1,196 @@
+//! Pushed requests, `private_key_jwt`, DPoP, and FAPI 2.0, which is all three.
+
+use serde_json::{Value, json};
+
+use crate::harness::{Answer, Send, Signer, TestApp, VERIFIER, claims, header};
+
+const ASSERTION: (&str, &str) =
+    ("client_assertion_type", "urn:ietf:params:oauth:client-assertion-type:jwt-bearer");
+
+async fn with_bank(fapi: bool) -> (TestApp, Signer) {
+    let ((app, admin), key) = (TestApp::with_admin("").await, Signer::generate());
+    let grants = ["authorization_code", "refresh_token", "client_credentials"];
+    let bank = json!({"client_id": "bank", "redirect_uris": ["https://bank.example/cb"], "grant_types": grants, "jwks": {"keys": [key.jwk()]}, "fapi": fapi});
+    assert_eq!(admin.post("/admin/clients", bank).await.expect(201)["client_secret"], Value::Null);
+    app.add_user("ada", &[]).await;
+    (app, key)
+}
+
+async fn post(app: &TestApp, endpoint: &str, proof: Option<&str>, params: &[(&str, &str)]) -> Answer {
+    proof
+        .into_iter()
+        .fold(app.post(&format!("/oauth2/{endpoint}")), |request, proof| request.header("dpop", proof))
+        .form(params)
+        .answer()
+        .await
+}
+
+async fn own_token(app: &TestApp, assertion: &str) -> Answer {
+    post(
+        app,
+        "token",
+        None,
+        &[("grant_type", "client_credentials"), ASSERTION, ("client_assertion", assertion)],
+    )
+    .await
+}
+
+#[tokio::test]
+async fn an_assertion_works_once_even_after_redis_is_lost_and_only_as_it_should_be() {
+    let (app, key) = with_bank(false).await;
+    let assertion = key.assertion(&app, &json!({}));
+    own_token(&app, &assertion).await.ok();
+    app.stores.lose_ephemeral().await;
+    own_token(&app, &assertion).await.refused(401, "invalid_client", "already used");
+
+    for (changes, why) in [
+        (json!({"aud": "https://other.example"}), "only aud"),
+        (json!({"aud": [app.issuer, "https://other.example"]}), "only aud"),
+        (json!({"iss": "wiki"}), "iss and sub"),
+        (json!({"exp": app.now_in_seconds() - 120}), "valid now"),
+        (json!({"exp": app.now_in_seconds() + 9000}), "valid now"),
+        (json!({"jti": null}), "jti"),
+    ] {
+        own_token(&app, &key.assertion(&app, &changes)).await.refused(401, "invalid_client", why);
+    }
+    own_token(&app, &Signer::generate().assertion(&app, &json!({}))).await.refused(
+        401,
+        "invalid_client",
+        "signed by",
+    );
+    post(&app, "token", None, &[("grant_type", "client_credentials"), ("client_id", "bank")]).await.refused(
+        401,
+        "invalid_client",
+        "client_assertion",
+    );
+}
+
+#[tokio::test]
+async fn a_bound_token_and_a_public_clients_refresh_token_need_the_key() {
+    let ((app, ada), key, thief, none) =
+        (TestApp::with_ada("").await, Signer::generate(), Signer::generate(), json!({}));
+    let code = ada.get(&app.client("spa").authorize_url(&[])).await.code();
+    let redeem = [
+        ("client_id", "spa"),
+        ("grant_type", "authorization_code"),
+        ("code", &code),
+        ("redirect_uri", "https://spa.example/cb"),
+        ("code_verifier", VERIFIER),
+    ];
+    for (changes, why) in [
+        (json!({"htm": "GET"}), "must be for"),
+        (json!({"htu": "https://other.example"}), "must be for"),
+        (json!({"iat": 5}), "within a minute"),
+    ] {
+        post(&app, "token", Some(&key.proof(&app, "token", None, &changes)), &redeem).await.refused(
+            400,
+            "invalid_dpop_proof",
+            why,
+        );
+    }
+    let tokens = post(&app, "token", Some(&key.proof(&app, "token", None, &none)), &redeem).await.ok();
+    let token = tokens["access_token"].as_str().unwrap();
+    assert!(tokens["token_type"] == "DPoP" && claims(token)["cnf"]["jkt"].is_string());
+
+    let userinfo = async |proof: &str| {
+        app.post("/oauth2/userinfo")
+            .header("authorization", format!("DPoP {token}"))
+            .header("dpop", proof)
+            .answer()
+            .await
+    };
+    let proof = key.proof(&app, "userinfo", Some(token), &none);
+    userinfo(&proof).await.ok();
+    userinfo(&proof).await.refused(401, "invalid_dpop_proof", "already used");
+    userinfo(&key.proof(&app, "userinfo", Some("another"), &none)).await.refused(
+        401,
+        "invalid_dpop_proof",
+        "ath",
+    );
+    userinfo(&thief.proof(&app, "userinfo", Some(token), &none)).await.refused(
+        401,
+        "invalid_token",
+        "bound to a key",
+    );
+    app.client("spa").userinfo(token).await.refused(401, "invalid_token", "bound to a key");
+
+    let refresh = [
+        ("client_id", "spa"),
+        ("grant_type", "refresh_token"),
+        ("refresh_token", tokens["refresh_token"].as_str().unwrap()),
+    ];
+    post(&app, "token", None, &refresh).await.refused(400, "invalid_grant", "DPoP key");
+    post(&app, "token", Some(&thief.proof(&app, "token", None, &none)), &refresh).await.refused(
+        400,
+        "invalid_grant",
+        "DPoP key",
+    );
+    post(&app, "token", Some(&key.proof(&app, "token", None, &none)), &refresh).await.ok();
+}
+
+#[tokio::test]
+async fn a_pushed_request_is_its_clients_own_and_expires() {
+    let (app, ada) = TestApp::with_ada("").await;
+    let request = [("response_type", "code"), ("redirect_uri", "https://wiki.example/cb")];
+    let uri = app.client("wiki").call("par", &request).await.expect(201)["request_uri"].take();
+    let open = async |id| {
+        ada.get(
+            &app.client(id).url("authorize", &[("client_id", id), ("request_uri", uri.as_str().unwrap())]),
+        )
+        .await
+    };
+    open("blog").await.has_status(400).shows("invalid_request_uri");
+    app.advance("3m");
+    open("wiki").await.has_status(400).shows("invalid_request_uri");
+}
+
+#[tokio::test]
+async fn a_fapi_client_gets_in_only_the_strict_way() {
+    let ((app, key), dpop, next, none) =
+        (with_bank(true).await, Signer::generate(), Signer::generate(), json!({}));
+    let call = async |endpoint, dpop: Option<&Signer>, params: &[(&str, &str)]| {
+        let (proof, assertion) =
+            (dpop.map(|key| key.proof(&app, endpoint, None, &none)), key.assertion(&app, &none));
+        post(
+            &app,
+            endpoint,
+            proof.as_deref(),
+            &[params, &[ASSERTION, ("client_assertion", &assertion)]].concat(),
+        )
+        .await
+    };
+    let (browser, bank, back) =
+        (app.browser(), app.client("bank"), ("redirect_uri", "https://bank.example/cb"));
+    browser.get(&bank.authorize_url(&[])).await.refused("invalid_request", "push");
+    own_token(&app, &key.assertion(&app, &json!({"aud": app.url("/oauth2/token")}))).await.refused(
+        401,
+        "invalid_client",
+        "only aud",
+    );
+    own_token(&app, &key.assertion(&app, &none)).await.refused(400, "invalid_dpop_proof", "must send");
+    let request = [
+        ("response_type", "code"),
+        back,
+        ("code_challenge_method", "S256"),
+        ("code_challenge", "E9Melhoa2OwvFrEMTJguCHaoeK1t8URWbuGJSstw-cM"),
+    ];
+    call("par", None, &request[..2]).await.refused(400, "invalid_request", "PKCE");
+
+    let uri = call("par", Some(&dpop), &request).await.expect(201)["request_uri"].take();
+    let url = bank.url("authorize", &[("client_id", "bank"), ("request_uri", uri.as_str().unwrap())]);
+    let (first, reloaded) = (browser.get(&url).await, browser.get(&url).await);
+    let code = reloaded.sign_in("ada").await.code();
+    first.sign_in("ada").await.refused("invalid_request_uri", "already used");
+
+    let redeem = [("grant_type", "authorization_code"), ("code", &code), back, ("code_verifier", VERIFIER)];
+    call("token", Some(&next), &redeem).await.refused(400, "invalid_grant", "DPoP key");
+    let tokens = call("token", Some(&dpop), &redeem).await.ok();
+    assert!(
+        ["id_token", "access_token"]
+            .iter()
+            .all(|name| header(tokens[name].as_str().unwrap())["alg"] == "ES256")
+    );
+    let refresh =
+        [("grant_type", "refresh_token"), ("refresh_token", tokens["refresh_token"].as_str().unwrap())];
+    assert_eq!(call("token", Some(&next), &refresh).await.ok()["refresh_token"], tokens["refresh_token"]);
+}

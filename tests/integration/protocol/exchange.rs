@@ -1,0 +1,51 @@
+//! Token exchange (RFC 8693).
+
+use serde_json::json;
+
+use crate::harness::{Answer, TestApp, claims};
+
+const SETTINGS: &str = "
+resources.orders = { uri = 'https://orders.example', scopes = ['read', 'write'], clients = ['wiki'] }
+resources.stock = { uri = 'https://stock.example', scopes = ['read', 'count'], clients = ['service'] }
+clients.service = { grant_types = ['token_exchange'], token_exchange_from = ['orders'], access_token_ttl = '10h' }
+";
+
+async fn exchange(app: &TestApp, token: &str, more: &[(&str, &str)]) -> Answer {
+    let kinds = [
+        ("grant_type", "urn:ietf:params:oauth:grant-type:token-exchange"),
+        ("subject_token_type", "urn:ietf:params:oauth:token-type:access_token"),
+    ];
+    app.client("service")
+        .call(
+            "token",
+            &[&kinds, &[("subject_token", token), ("resource", "https://stock.example")], more].concat(),
+        )
+        .await
+}
+
+#[tokio::test]
+async fn the_new_token_names_its_actor_is_no_more_than_the_old_and_falls_with_it() {
+    let (app, ada) = TestApp::with_ada(SETTINGS).await;
+    let wiki = app.client("wiki");
+    let old =
+        wiki.log_in(&ada, &[("resource", "https://orders.example"), ("scope", "openid read write")]).await;
+    exchange(&app, &old.access, &[("scope", "read count")]).await.refused(400, "invalid_scope", "cannot add");
+    exchange(&app, &old.id, &[]).await.refused(400, "invalid_request", "not an active access token");
+    exchange(&app, &wiki.log_in(&ada, &[]).await.access, &[]).await.refused(
+        400,
+        "invalid_request",
+        "token_exchange_from",
+    );
+
+    let answer = exchange(&app, &old.access, &[]).await.ok();
+    let token = answer["access_token"].as_str().unwrap();
+    let (new, was) = (claims(token), claims(&old.access));
+    assert_eq!(
+        [&new["act"], &new["aud"], &new["scope"]],
+        [&json!({"sub": "service"}), &json!("https://stock.example"), &json!("openid read")]
+    );
+    assert_eq!([&new["sub"], &new["exp"]], [&was["sub"], &was["exp"]]);
+    assert_eq!(app.client("service").introspect(token).await["active"], true);
+    wiki.call("revoke", &[("token", &old.access)]).await;
+    assert_eq!(app.client("service").introspect(token).await["active"], false);
+}

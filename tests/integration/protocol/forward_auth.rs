@@ -1,0 +1,83 @@
+//! Forward auth, with the test as the proxy.
+
+use crate::harness::{Answer, Browser, Send, TestApp};
+
+const SITES: &str = "
+clients.files = { forward_auth_url = 'https://files.example', forward_auth_rules = { '/docs' = ['*'], '/docs/admin' = ['admin'], '/health' = ['@anyone'] } }
+clients.mail = { forward_auth_url = 'https://mail.example', forward_auth_rules = { '/' = ['*'] } }
+";
+
+async fn ask(app: &TestApp, host: &str, uri: &str, cookie: &str) -> Answer {
+    app.get("/forward-auth")
+        .header("x-forwarded-host", host)
+        .header("x-forwarded-uri", uri)
+        .header("cookie", cookie)
+        .answer()
+        .await
+}
+
+fn cookie(answer: &Answer) -> String {
+    answer.header("set-cookie").split(';').next().unwrap().to_owned()
+}
+
+/// The browser's nonce cookie, and the URI that it comes back to the application with.
+async fn sign_in(app: &TestApp, browser: &Browser) -> (String, String) {
+    let sent = ask(app, "files.example", "/docs/a?b=c", "").await;
+    (
+        cookie(&sent),
+        browser
+            .get(sent.header("location"))
+            .await
+            .url
+            .strip_prefix("https://files.example")
+            .unwrap()
+            .to_owned(),
+    )
+}
+
+#[tokio::test]
+async fn a_user_comes_back_to_their_page_with_a_cookie_that_opens_nothing_else() {
+    let (app, ada) = TestApp::with_ada(SITES).await;
+    let (nonce, callback) = sign_in(&app, &ada).await;
+    let back = ask(&app, "files.example", &callback, &nonce).await;
+    assert_eq!(back.header("location"), "https://files.example/docs/a?b=c");
+    let pass = cookie(&back);
+    app.advance("2h");
+    let allowed = ask(&app, "files.example", "/docs/a", &pass).await;
+    assert_eq!(
+        ["remote-user", "remote-email", "remote-groups"].map(|name| allowed.header(name)),
+        ["ada", "ada@example.com", "user"]
+    );
+
+    for (host, uri, status) in [
+        ("files.example", "/docs/admin", 403),
+        ("files.example", "/health/%2e%2e/docs/ADMIN", 403),
+        ("files.example", "/unlisted", 403),
+        ("mail.example", "/", 302),
+        ("unknown.example", "/", 403),
+    ] {
+        assert_eq!(ask(&app, host, uri, &pass).await.status, status, "{host}{uri}");
+    }
+    ada.get("/logout").await.press("Sign out", &[]).await;
+    assert_eq!(ask(&app, "files.example", "/docs/a", &pass).await.status, 302);
+    assert_eq!(ask(&app, "files.example", "/health", &pass).await.status, 200);
+}
+
+#[tokio::test]
+async fn a_login_finishes_only_in_its_own_browser_and_only_to_its_own_page() {
+    let (app, ada) = TestApp::with_ada(SITES).await;
+    let ((nonce, callback), (other_nonce, _)) = (sign_in(&app, &ada).await, sign_in(&app, &ada).await);
+    for (uri, cookie) in [
+        (&callback, ""),
+        (&callback, &other_nonce),
+        (&callback.replace("state=", "state=.evil.example"), &nonce),
+    ] {
+        assert_eq!(ask(&app, "files.example", uri, cookie).await.status, 403);
+    }
+}
+
+#[tokio::test]
+async fn an_application_on_our_own_host_name_is_not_served() {
+    let app = TestApp::with("clients.files = { forward_auth_url = 'http://localhost:1', forward_auth_rules = { '/' = ['@anyone'] } }").await;
+    assert_eq!(ask(&app, "localhost:1", "/", "").await.status, 403);
+}
