@@ -53,3 +53,28 @@ install_test_tools() {
   printf '%s\n' "$oldest" "$(node --version)" | sort -V -C ||
     die "the tests need Node.js $oldest or later, which Debian has from release 13; found $(node --version)"
 }
+
+# Puts promtool and the tools from PyPI in the folder $1/bin, and installs the rest from Debian's packages.
+install_packaging_tools() {
+  local tools=$1 requirements=tests/packaging/requirements.txt missing=()
+  have dpkg-shlibdeps || missing+=(dpkg-dev)
+  have systemd-analyze || missing+=(systemd)
+  python3 -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
+  apt_install "${missing[@]}"
+
+  if ! cmp -s "$requirements" "$tools/requirements.txt"; then
+    python3 -m venv "$tools"
+    "$tools/bin/pip" install --quiet --disable-pip-version-check --requirement "$requirements"
+    cp "$requirements" "$tools"
+  fi
+  have promtool || [[ -x $tools/bin/promtool ]] || unpack_promtool "$tools"
+}
+
+# Installing the package would start a Prometheus server. From Debian 13, promtool has a package of its own.
+unpack_promtool() (
+  cd "$1" || exit
+  as_root apt-get update -qq
+  apt-get download -qq promtool 2>/dev/null || apt-get download -qq prometheus
+  dpkg-deb --fsys-tarfile prom*.deb | tar --extract --strip-components=2 ./usr/bin/promtool
+  rm prom*.deb
+)
