@@ -16,10 +16,17 @@ const ADMIN_KEY = "an-admin-key-of-at-least-32-characters";
  * Starts a server that lasts as long as the test `t`.
  * `path` ends the issuer, and `settings` has the shape of `config.toml`.
  */
-export async function startDoorward(t, { path = "", settings = {} } = {}) {
+export async function startDoorward(t, options) {
+  const doorward = await prepareDoorward(t, options);
+  await doorward.start();
+  return doorward;
+}
+
+/** Like `startDoorward`, but leaves the start to the test. `stores` replaces those that the environment names. */
+export async function prepareDoorward(t, { path = "", settings = {}, stores } = {}) {
   const folder = await mkdtemp(join(tmpdir(), "doorward-outside-"));
   defer(t, () => rm(folder, { recursive: true }));
-  const stores = await freshStores(t);
+  stores ??= await freshStores(t);
   const port = await freePort();
   const issuer = `http://localhost:${port}${path}`;
 
@@ -32,20 +39,34 @@ export async function startDoorward(t, { path = "", settings = {} } = {}) {
   const config = join(folder, "config.toml");
   await writeFile(config, toml(own, settings));
 
-  const server = start(t, "doorward", ["serve", "--config", config], { cwd: folder });
-  await server.waitFor(`${issuer}/ready`, () => answers(`${issuer}/ready`));
-  return new Doorward({ issuer, folder, config, server });
+  return new Doorward(t, { issuer, folder, config });
 }
 
 class Doorward {
+  #test;
   #config;
   #server;
 
-  constructor({ issuer, folder, config, server }) {
+  constructor(t, { issuer, folder, config }) {
     this.issuer = issuer;
     this.folder = folder;
+    this.#test = t;
     this.#config = config;
-    this.#server = server;
+  }
+
+  /** Starts the server, or starts it again, and waits until it is ready. */
+  async start() {
+    this.#server = this.launch("serve");
+    await this.#server.waitFor(`${this.issuer}/ready`, () => answers(`${this.issuer}/ready`));
+  }
+
+  kill() {
+    return this.#server.kill();
+  }
+
+  /** Starts `doorward ARGS`, and returns the running program. */
+  launch(...args) {
+    return start(this.#test, "doorward", [...args, "--config", this.#config], { cwd: this.folder });
   }
 
   setupLink() {

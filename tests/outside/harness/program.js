@@ -58,7 +58,20 @@ class Program {
     if (status !== 0) throw new Error(`ended with status ${status}\n${this.output}`);
   }
 
+  /** Waits for the end, and returns the exit status: `null` if a signal ended it. */
+  async ended() {
+    await waitFor(`${this.#name} to end`, () => !this.#running);
+    return this.#closed;
+  }
+
+  /** `kill -9`. Returns `null`, or the exit status if the program had already ended. */
+  kill() {
+    this.#child.kill("SIGKILL");
+    return this.#closed;
+  }
+
   async stop() {
+    if (!this.#running) return;
     this.#child.kill("SIGTERM");
     const timer = setTimeout(() => this.#child.kill("SIGKILL"), PATIENCE_MS);
     await this.#closed;

@@ -61,5 +61,6 @@ export async function startSmtp(t, { tls = "none", password, refuse = () => unde
   return {
     settings: { smtp_host: "localhost", smtp_port: server.server.address().port, smtp_tls: tls, smtp_ca: cert, ...login },
     nextMail: () => waitFor("a mail", () => mails.shift()),
+    unread: () => [...mails],
   };
 }
