@@ -1,0 +1,155 @@
+// A private PostgreSQL and a private Redis on loopback, which a test may stop, freeze and start again.
+
+import { execFile, spawn } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { appendFile, chown, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { promisify } from "node:util";
+
+import { defer } from "../../outside/harness/cleanup.js";
+import { freePort } from "../../outside/harness/ports.js";
+import { waitFor } from "../../outside/harness/wait.js";
+
+const INSTALL_SCRIPT = resolve(import.meta.dirname, "../../../scripts/lib/install.sh");
+
+async function output(program, args, options) {
+  return (await promisify(execFile)(program, args, options)).stdout.trim();
+}
+
+class Server {
+  #launch;
+  #readyLine;
+  #child;
+  #closed;
+  #frozen = [];
+
+  constructor(t, readyLine, launch) {
+    this.#readyLine = readyLine;
+    this.#launch = launch;
+    defer(t, () => this.stop());
+  }
+
+  async start() {
+    let [log, ended] = ["", false];
+    this.#child = this.#launch().on("error", (error) => (log += error.message));
+    for (const stream of [this.#child.stdout, this.#child.stderr]) stream.on("data", (text) => (log += text));
+    this.#closed = new Promise((done) => this.#child.on("close", done)).then(() => (ended = true));
+    await waitFor(`${this.#child.spawnfile} to start`, () => {
+      if (ended) throw new Error(`${this.#child.spawnfile} did not start:\n${log}`);
+      return log.includes(this.#readyLine);
+    });
+  }
+
+  /** On SIGINT both servers drop their clients, save, and end. */
+  async stop() {
+    this.thaw();
+    this.#child?.kill("SIGINT");
+    await this.#closed;
+  }
+
+  /** Connections stay open, and nothing answers on them. */
+  async freeze() {
+    // The parent first, so that it makes no child after they are listed.
+    const { pid } = this.#child;
+    this.#suspend(pid);
+    const children = await output("pgrep", ["-P", String(pid)]).catch((error) => {
+      if (error.code === 1) return "";
+      throw error;
+    });
+    for (const child of children.match(/\d+/g) ?? []) this.#suspend(Number(child));
+  }
+
+  thaw() {
+    // The parent last: until it runs, no child's pid can pass to another process.
+    for (const pid of this.#frozen.splice(0).reverse()) process.kill(pid, "SIGCONT");
+  }
+
+  #suspend(pid) {
+    process.kill(pid, "SIGSTOP");
+    this.#frozen.push(pid);
+  }
+}
+
+async function makeFolder(t, name) {
+  const folder = await mkdtemp(join(tmpdir(), `doorward-${name}-`));
+  defer(t, () => rm(folder, { recursive: true }));
+  return folder;
+}
+
+/** PostgreSQL refuses to run as root. */
+async function postgresOwner() {
+  if (process.getuid() !== 0) return { uid: process.getuid(), gid: process.getgid() };
+  const id = async (flag) => Number(await output("id", [flag, "nobody"]));
+  return { uid: await id("-u"), gid: await id("-g") };
+}
+
+/** With a `certificate`, it accepts TLS connections only. */
+export async function startPostgres(t, { certificate } = {}) {
+  const bin = await output("bash", ["-c", 'source "$0" && postgres_bin', INSTALL_SCRIPT]);
+  const [folder, port, owner] = [await makeFolder(t, "postgres"), await freePort(), await postgresOwner()];
+  const asOwner = { cwd: folder, ...owner };
+  const write = async (name, content) => {
+    await writeFile(join(folder, name), content, { mode: 0o600 });
+    await chown(join(folder, name), owner.uid, owner.gid);
+  };
+
+  // A superuser can run programs, so the machine's other users must be kept out.
+  const password = randomBytes(16).toString("hex");
+  await chown(folder, owner.uid, owner.gid);
+  await write("password", password);
+  const flags = "--pgdata=data --username=postgres --auth=password --pwfile=password --encoding=UTF8 --locale=C --no-sync";
+  await output(join(bin, "initdb"), flags.split(" "), asOwner);
+
+  const settings = ["listen_addresses = '127.0.0.1'", `port = ${port}`, "unix_socket_directories = ''", "fsync = off"];
+  if (certificate) {
+    settings.push("ssl = on");
+    await write("data/server.crt", await readFile(certificate.cert));
+    await write("data/server.key", await readFile(certificate.key));
+    await write("data/pg_hba.conf", "hostssl all all 127.0.0.1/32 password\n");
+  }
+  await appendFile(join(folder, "data/postgresql.conf"), `${settings.join("\n")}\n`);
+
+  const launch = () => spawn(join(bin, "postgres"), ["-D", "data"], asOwner);
+  const server = new Server(t, "ready to accept connections", launch);
+  await server.start();
+  const url = `postgres://postgres:${password}@localhost:${port}/postgres`;
+  return Object.assign(server, {
+    url,
+    /** Returns the rows, each as a list of texts. */
+    async sql(statement) {
+      const rows = await output("psql", ["--no-psqlrc", "-qAt", "--dbname", url, "--command", statement]);
+      return rows ? rows.split("\n").map((row) => row.split("|")) : [];
+    },
+  });
+}
+
+/** With a `certificate`, it accepts TLS connections only. */
+export async function startRedis(t, { certificate } = {}) {
+  const [folder, port] = [await makeFolder(t, "redis"), String(await freePort())];
+  const { cert, key } = certificate ?? {};
+  const listen = certificate
+    ? ["--port", "0", "--tls-port", port, "--tls-cert-file", cert, "--tls-key-file", key, "--tls-auth-clients", "no"]
+    : ["--port", port];
+  // Any save point makes it save when it stops.
+  const args = ["--bind", "127.0.0.1", "--dir", folder, "--save", "3600", "1", ...listen];
+  const server = new Server(t, "Ready to accept connections", () => spawn("redis-server", args));
+  await server.start();
+  return Object.assign(server, {
+    url: `${certificate ? "rediss" : "redis"}://localhost:${port}`,
+    /** While it is stopped, deletes what it saved. */
+    erase: () => rm(join(folder, "dump.rdb")),
+  });
+}
+
+/** Starts both. `stores` is what `startDoorward` takes under that name. */
+export async function startServers(t, options) {
+  const [postgres, redis] = [await startPostgres(t, options), await startRedis(t, options)];
+  return { postgres, redis, stores: { database: { url: postgres.url }, redis: { url: redis.url } } };
+}
+
+/** The two store pairs, each as its name and a function that gives a test its `stores`. */
+export const STORE_PAIRS = [
+  ["SQLite", async () => ({})],
+  ["PostgreSQL and Redis", async (t) => (await startServers(t)).stores],
+];
