@@ -45,6 +45,7 @@ install_test_tools() {
   have "${CHROMIUM:-chromium}" || missing+=(chromium)
   have shellcheck || missing+=(shellcheck)
   have openssl || missing+=(openssl)
+  have pgrep || missing+=(procps)
   have node || missing+=(nodejs)
   have npm || missing+=(npm)
   apt_install "${missing[@]}"
