@@ -58,7 +58,7 @@ pub async fn prove(app: &App, client: &Client, token: &str) -> Result<(), OAuthE
     } else if audience != app.urls.issuer() && (client.settings.fapi || *audience != app.urls.to(path::TOKEN))
     {
         Err(refuse("must have the issuer as its only aud"))
-    } else if exp + SKEW <= now
+    } else if exp <= now - SKEW
         || exp > now + LONGEST_LIFE + SKEW
         || [claims.nbf, claims.iat].into_iter().flatten().any(|start| start as i64 > now + SKEW)
     {

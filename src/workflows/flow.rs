@@ -127,14 +127,31 @@ pub async fn find(app: &App, id: &FlowId) -> Result<Option<Flow>, Fault> {
     app.kv.get(&id.key()).await
 }
 
-/// Whether a sign-in within this flow needs a second factor.
-pub async fn steps_up(app: &App, id: &FlowId) -> Result<bool, Fault> {
-    let Some(flow) = find(app, id).await? else { return Ok(false) };
-    let Some(request) = flow.authorization() else { return Ok(flow.steps_up) };
-    Ok(request.steps_up
-        || registry::find(&app.db, &request.client_id)
-            .await?
-            .is_some_and(|client| client.settings.require_mfa))
+/// Whether what a browser came for needs a second factor.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Demand {
+    None,
+    /// From someone who has one to give.
+    IfHeld,
+    Always,
+}
+
+pub async fn demand(app: &App, id: &FlowId) -> Result<Demand, Fault> {
+    let Some(flow) = find(app, id).await? else { return Ok(Demand::None) };
+    let strict = match flow.authorization() {
+        Some(request) => {
+            request.steps_up
+                || registry::find(&app.db, &request.client_id)
+                    .await?
+                    .is_some_and(|client| client.settings.require_mfa)
+        }
+        None => flow.steps_up,
+    };
+    Ok(match flow.continuation {
+        _ if strict => Demand::Always,
+        Continuation::Page(OwnPage::Factors | OwnPage::ApiKeys) => Demand::IfHeld,
+        _ => Demand::None,
+    })
 }
 
 /// Does nothing to a flow that is over.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::flow::FlowId;
+use super::flow::{Demand, FlowId};
 use super::signed_in::SignedIn;
 use super::{Error, account, factors, flow, logout};
 use crate::accounts::credentials::Kind;
@@ -80,9 +80,9 @@ pub async fn admit_by_password(
 }
 
 pub async fn admit(app: &App, proof: Proof, door: &Door<'_>) -> Result<Outcome, Error> {
-    let steps_up = match door.flow {
-        Some(id) => flow::steps_up(app, id).await?,
-        None => false,
+    let demand = match door.flow {
+        Some(id) => flow::demand(app, id).await?,
+        None => Demand::None,
     };
     let tx = app.db.begin().await?;
     let mut user = lock_proven(&tx, &proof).await?;
@@ -91,7 +91,7 @@ pub async fn admit(app: &App, proof: Proof, door: &Door<'_>) -> Result<Outcome, 
         signin::record_failure(app, Some(user.id), None, reason, door.origin).await?;
         return Err(error.into());
     }
-    if let Some((step, methods)) = step_due(app, &tx, &user, &proof, steps_up).await? {
+    if let Some((step, methods)) = step_due(app, &tx, &user, &proof, demand).await? {
         drop(tx);
         let challenge = Secret::generate();
         app.kv.put(&challenge_key(&challenge), &Challenge { step, proof }, CHALLENGE_LIFETIME).await?;
@@ -133,15 +133,15 @@ async fn step_due(
     tx: &Tx,
     user: &User,
     proof: &Proof,
-    steps_up: bool,
+    demand: Demand,
 ) -> Result<Option<(Step, Vec<Kind>)>, Fault> {
     let mut lacks_factor = false;
     if !proof.methods.is_multi_factor() {
         let kinds = factors::prove::on_offer(tx, user.id).await?;
-        lacks_factor = steps_up
+        lacks_factor = demand == Demand::Always
             || kinds.iter().any(|kind| kind.is_second_factor())
             || factors::are_required(app, tx, user.id).await?;
-        if lacks_factor && kinds.iter().any(|kind| kind.signs_in()) {
+        if (lacks_factor || demand == Demand::IfHeld) && kinds.iter().any(|kind| kind.signs_in()) {
             return Ok(Some((Step::SecondFactor, kinds)));
         }
     }

@@ -80,10 +80,15 @@ test("a passkey is offered once, and is named, refused without verification, and
   await shows(page, "Passkey: Laptop");
   await follow(page, "Manage");
   await press(page, "Remove");
+  // The password alone is not enough for that.
+  await tell("setResponseOverrideBits", {});
+  await signInPage.submit(page, alice);
+  await press(page, "Use a passkey or security key");
+  await follow(page, "Manage");
+  await press(page, "Remove");
   await shows(page, "You have none yet");
 
   await signInAfresh();
-  await tell("setResponseOverrideBits", {});
   await press(page, "Sign in with a passkey");
   await page.locator(".alert").waitFor();
 });

@@ -41,19 +41,19 @@ struct FactorsPage<'a> {
     factors: Vec<&'a Credential>,
     codes_left: usize,
     /// Until then, script could not run a ceremony.
-    is_recent: bool,
+    may_add: bool,
+}
+
+fn may_add(page: &Page, who: &SignedIn, held: &[Credential]) -> bool {
+    who.ensure_recent(&page.app)
+        .and_then(|()| manage::ensure_strong_enough(held, &who.session.methods))
+        .is_ok()
 }
 
 fn render(page: &Page, who: &SignedIn, form: &Form, held: &[Credential]) -> Reply {
     let factors = held.iter().filter(|it| it.kind.signs_in()).collect();
     let codes_left = held.iter().filter(|it| it.kind == Kind::RecoveryCode).count();
-    page.render(&FactorsPage {
-        page,
-        form,
-        factors,
-        codes_left,
-        is_recent: who.ensure_recent(&page.app).is_ok(),
-    })
+    page.render(&FactorsPage { page, form, factors, codes_left, may_add: may_add(page, who, held) })
 }
 
 async fn show(Owner(page, who): Owner) -> Reply {
@@ -77,9 +77,10 @@ struct TotpPage<'a> {
 }
 
 async fn show_totp(Owner(page, who): Owner) -> Reply {
-    let Ok(enrollee) = Enrollee::in_session(&page.app, &who) else {
+    if !may_add(&page, &who, &credentials::of_user(&page.app.db, who.user.id).await?) {
         return page.sign_in_for(Some(OwnPage::Factors)).await;
-    };
+    }
+    let enrollee = Enrollee::in_session(&page.app, &who)?;
     page.render(&TotpPage {
         page: &page,
         form: &Form::new(&page),

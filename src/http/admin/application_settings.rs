@@ -76,7 +76,7 @@ impl AppKind {
                 vec![GrantType::AuthorizationCode, GrantType::RefreshToken]
             }
             Self::Machine => vec![GrantType::ClientCredentials],
-            Self::Device => vec![GrantType::DeviceCode, GrantType::RefreshToken],
+            Self::Device => vec![GrantType::RefreshToken, GrantType::DeviceCode],
         };
         [("grant_types", json!(grants)), ("skip_consent", json!(self != Self::Native))]
     }

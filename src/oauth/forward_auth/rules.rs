@@ -22,7 +22,16 @@ pub fn governing<'a>(rules: &'a BTreeMap<String, Vec<String>>, uri: &str) -> Vec
             .filter_map(|it| it.split([';', '#', '?', '\0']).next())
             .filter(|it| !it.is_empty())
             .collect();
-        for segments in [resolve(&plain), resolve(&loose), plain, loose] {
+        // Browsers send none of these, and there are too many ways to read them.
+        let hides = sent.contains(';') && sent.contains('%');
+        if hides
+            || text.starts_with("//")
+            || text.starts_with("/\\")
+            || loose.iter().any(|it| matches!(*it, "." | ".."))
+        {
+            return vec![&[]];
+        }
+        for segments in [plain, loose] {
             for same in [str::eq, str::eq_ignore_ascii_case] {
                 let covers = |path: &str| {
                     path.split('/')
@@ -38,18 +47,6 @@ pub fn governing<'a>(rules: &'a BTreeMap<String, Vec<String>>, uri: &str) -> Vec
     found
 }
 
-fn resolve<'a>(segments: &[&'a str]) -> Vec<&'a str> {
-    let mut resolved = Vec::new();
-    for segment in segments {
-        match *segment {
-            "." => {}
-            ".." => drop(resolved.pop()),
-            name => resolved.push(name),
-        }
-    }
-    resolved
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -60,15 +57,24 @@ mod tests {
         let rules = [("/", "*"), ("/admin", "admin"), ("/open", ANYONE)]
             .map(|(path, role)| (path.to_owned(), vec![role.to_owned()]))
             .into();
-        governing(&rules, uri).iter().any(|roles| *roles == ["admin"])
+        governing(&rules, uri).iter().any(|roles| roles.is_empty() || *roles == ["admin"])
     }
 
     #[test]
     fn a_rule_covers_whole_segments_and_ignores_the_query() {
         assert!(
-            ["/admin", "/admin/", "/admin/../open", "/admin;x=1/a", "/open\\..\\admin"]
-                .into_iter()
-                .all(needs_admin)
+            [
+                "/admin",
+                "/admin/",
+                "/admin/../open",
+                "/admin;x=1/a",
+                "/./admin//../users",
+                "//x/admin",
+                "/;%2Fx/%61dmin",
+                "/open\\..\\admin"
+            ]
+            .into_iter()
+            .all(needs_admin)
         );
         assert!(!["/administrator", "/open/admin", "/open?next=/../admin"].into_iter().any(needs_admin));
     }

@@ -45,12 +45,9 @@ pub(in crate::workflows) fn check_name(name: &str) -> Result<&str, FieldErrors> 
     }
 }
 
-/// A session from before a second factor was added must not be a way around it.
-pub(in crate::workflows) fn ensure_strong_enough(
-    held: &[Credential],
-    methods: &Methods,
-) -> Result<(), SignInError> {
-    if methods.is_multi_factor() || !held.iter().any(|it| it.kind.is_second_factor()) {
+/// Or a password alone could add a second factor of its own, and so get around a passkey or a factor that was added since.
+pub fn ensure_strong_enough(held: &[Credential], methods: &Methods) -> Result<(), SignInError> {
+    if methods.is_multi_factor() || !held.iter().any(|it| it.kind.signs_in()) {
         Ok(())
     } else {
         Err(SignInError::NotRecent)

@@ -10,6 +10,7 @@ async fn the_theme_and_the_notice_of_a_new_device_are_chosen_on_the_profile() {
     let saved =
         ada.get("/account").await.press("Save", &[("theme", "dark"), ("notify_new_device", "true")]).await;
     assert!(saved.answer.body.contains(r#"data-theme="dark""#));
+    ada.get("/logout").await.press("Sign out", &[]).await;
     ada.get("/login").await.sign_in("ada").await;
     assert!(app.mails().await.is_empty());
     app.signed_in("ada").await;

@@ -18,7 +18,7 @@ async fn answer(app: &TestApp, code: &str) -> Answer {
 
 #[tokio::test]
 async fn a_secret_counts_only_once_a_code_has_confirmed_it() {
-    let (app, _) = TestApp::with_ada("").await;
+    let (app, _) = TestApp::with_ada("auth.jwt.ttl = '2h'").await;
     let ada = app.api_as("ada").await;
     assert!(
         ada.post("/users/me/totp", json!({})).await.ok()["otpauth_url"]

@@ -49,6 +49,7 @@ async fn an_assertion_works_once_even_after_redis_is_lost_and_only_as_it_should_
         (json!({"iss": "wiki"}), "iss and sub"),
         (json!({"exp": app.now_in_seconds() - 120}), "valid now"),
         (json!({"exp": app.now_in_seconds() + 9000}), "valid now"),
+        (json!({"exp": 1e300}), "valid now"),
         (json!({"jti": null}), "jti"),
     ] {
         own_token(&app, &key.assertion(&app, &changes)).await.refused(401, "invalid_client", why);
