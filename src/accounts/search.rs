@@ -11,6 +11,9 @@ use crate::store::{self, Conn};
 
 /// A search reads this many matches from each index, so a vague one shows the first in the alphabet.
 const MOST_MATCHES: u64 = 1000;
+/// So few users are quicker to read whole than to find by walking the names.
+const FEW: u64 = 5000;
+const KEYS: [Column; 4] = [Column::UsernameKey, Column::EmailKey, Column::NameKey, Column::LastNameKey];
 
 pub struct Filter<'a> {
     pub role: Option<RoleId>,
@@ -29,6 +32,16 @@ impl Filter<'_> {
                 query.join(JoinType::InnerJoin, holder()).filter(user_role::Column::RoleId.eq(role.0))
             })
     }
+
+    fn newest_first(&self) -> Select<Entity> {
+        // The two columns are equal, but SQLite needs to be told which table to walk.
+        match (self.role, self.status) {
+            (Some(_), None | Some(Status::Active)) => self.select().order_by_desc(user_role::Column::UserId),
+            (None, _) | (_, Some(Status::Inactive | Status::Suspended)) => {
+                self.select().order_by_desc(Column::Id)
+            }
+        }
+    }
 }
 
 /// The newest first, or for a search in the order of the matching text.
@@ -36,14 +49,50 @@ pub async fn list(conn: &impl Conn, filter: &Filter<'_>, paging: Paging) -> Resu
     if let Some(prefix) = filter.search.map(str::trim).filter(|prefix| !prefix.is_empty()) {
         return search(conn, filter, prefix, paging).await;
     }
-    // The two columns are equal, but SQLite needs to be told which table to walk.
-    let query = match (filter.role, filter.status) {
-        (Some(_), None | Some(Status::Active)) => filter.select().order_by_desc(user_role::Column::UserId),
-        (None, _) | (_, Some(Status::Inactive | Status::Suspended)) => {
-            filter.select().order_by_desc(Column::Id)
-        }
-    };
-    store::page(conn, query, paging).await?.try_map(User::from_row)
+    store::page(conn, filter.newest_first(), paging).await?.try_map(User::from_row)
+}
+
+/// Each user that was found with the text that matched, and whether those are all.
+type Matches = (Vec<(String, Uuid)>, bool);
+
+/// Nothing unless the role or the status leaves only a few users.
+async fn among_few(conn: &impl Conn, filter: &Filter<'_>, typed: &str) -> Result<Option<Matches>, Fault> {
+    let ids = || filter.newest_first().select_only().column(Column::Id);
+    if (filter.role.is_none() && filter.status.is_none())
+        || ids().offset(FEW).into_tuple::<Uuid>().one(conn).await?.is_some()
+    {
+        return Ok(None);
+    }
+    type Key = Option<String>;
+    let rows: Vec<(Uuid, String, Key, Key, Key, Key)> =
+        ids().column(Column::Sub).columns(KEYS).into_tuple().all(conn).await?;
+    let prefix = text::fold(typed);
+    let matches = rows.into_iter().flat_map(|(id, sub, username, email, name, last_name)| {
+        let names =
+            [username, email, name, last_name].into_iter().flatten().filter(|key| key.starts_with(&prefix));
+        names.chain((sub == typed).then_some(sub)).map(move |key| (key, id))
+    });
+    Ok(Some((matches.collect(), true)))
+}
+
+async fn by_index(conn: &impl Conn, filter: &Filter<'_>, typed: &str) -> Result<Matches, Fault> {
+    // A range and not LIKE, so that `%` and `_` are only text.
+    let from = text::fold(typed);
+    let to = format!("{from}{}", char::MAX);
+    let conditions = KEYS
+        .map(|key| (key, key.between(&from, &to)))
+        .into_iter()
+        .chain([(Column::Sub, Column::Sub.eq(typed))]);
+
+    let (mut matches, mut complete) = (Vec::new(), true);
+    for (key, condition) in conditions.collect::<Vec<_>>() {
+        let query =
+            filter.select().select_only().columns([key, Column::Id]).filter(condition).order_by_asc(key);
+        let found = query.limit(MOST_MATCHES).into_tuple().all(conn).await?;
+        complete &= (found.len() as u64) < MOST_MATCHES;
+        matches.extend(found);
+    }
+    Ok((matches, complete))
 }
 
 async fn search(
@@ -52,23 +101,10 @@ async fn search(
     typed: &str,
     paging: Paging,
 ) -> Result<Paged<User>, Fault> {
-    // A range and not LIKE, so that `%` and `_` are only text.
-    let from = text::fold(typed);
-    let to = format!("{from}{}", char::MAX);
-    let keys = [Column::UsernameKey, Column::EmailKey, Column::NameKey, Column::LastNameKey];
-    let conditions = keys
-        .map(|key| (key, key.between(&from, &to)))
-        .into_iter()
-        .chain([(Column::Sub, Column::Sub.eq(typed))]);
-
-    let (mut matches, mut complete) = (Vec::<(String, Uuid)>::new(), true);
-    for (key, condition) in conditions.collect::<Vec<_>>() {
-        let query =
-            filter.select().select_only().columns([key, Column::Id]).filter(condition).order_by_asc(key);
-        let found = query.limit(MOST_MATCHES).into_tuple().all(conn).await?;
-        complete &= (found.len() as u64) < MOST_MATCHES;
-        matches.extend(found);
-    }
+    let (mut matches, complete) = match among_few(conn, filter, typed).await? {
+        Some(found) => found,
+        None => by_index(conn, filter, typed).await?,
+    };
     matches.sort();
     let mut seen = std::collections::HashSet::new();
     let mut page = paging.cut(matches.into_iter().map(|(_, id)| id).filter(|id| seen.insert(*id)).collect());

@@ -42,10 +42,14 @@ async fn a_user_is_invited_edited_given_a_role_suspended_and_erased() {
 
     let page = page.click("Suspend").await.shows("signed out everywhere").press("Suspend", &[]).await;
     app.api().login("bo@example.com", PASSWORD).await.expect(403);
-    assert_eq!(
-        root.get("/admin/users?search=&role=&status=suspended").await.texts("tbody strong"),
-        ["Bo Berg"]
-    );
+    for (search, found) in [("", &["Bo Berg"][..]), ("BER", &["Bo Berg"]), ("ada", &[])] {
+        assert_eq!(
+            root.get(&format!("/admin/users?search={search}&role=&status=suspended"))
+                .await
+                .texts("tbody strong"),
+            found
+        );
+    }
     page.click("Erase for good").await.press("Erase for good", &[]).await.shows("has been deleted");
     app.admin().get("/admin/users/bo@example.com").await.expect(404);
 }
