@@ -54,7 +54,8 @@ for (const [name, startProxy] of Object.entries(PROXIES)) {
     const files = { forward_auth_url: origin, grant_types: ["authorization_code"], forward_auth_rules: RULES };
     const doorward = await startDoorward(t, { settings: { clients: { files } } });
     const hosts = { "localhost:8080": new URL(doorward.issuer).host, "localhost:3000": app.host };
-    await startProxy(t, port, snippetUnder(name).replace(/localhost:\d+/g, (host) => hosts[host]));
+    const snippet = snippetUnder(name).replace("files.example.com;", `127.0.0.1:${port};`);
+    await startProxy(t, port, snippet.replace(/localhost:\d+/g, (host) => hosts[host]));
     const alice = await doorward.addUser("alice");
     const { page } = await openBrowser(t);
 
