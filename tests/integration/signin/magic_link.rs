@@ -162,6 +162,9 @@ async fn the_sign_in_page_leads_with_the_link_where_mail_is_set_up() {
         ("auth.password.enabled = false", &["Email me a link"]),
     ] {
         let app = TestApp::with(settings).await;
-        assert_eq!(app.browser().get(&app.url("/login")).await.texts("button.button"), buttons);
+        assert_eq!(
+            app.browser().get(&app.url("/login")).await.texts("form:not([hidden]) button.button"),
+            buttons
+        );
     }
 }
