@@ -20,6 +20,7 @@ pub enum Letter {
     ConfirmNewEmail(OneTimeLink),
     ResetPassword(OneTimeLink),
     Welcome,
+    UsernameTaken(String),
     /// With a link to choose a password, where there are passwords.
     Invitation(Option<OneTimeLink>),
     PasswordChanged,
@@ -101,6 +102,10 @@ impl Letter {
             }
             Self::Welcome => says("mail-welcome-subject", "mail-welcome".into())
                 .button("action-your-account", urls.to(path::ACCOUNT)),
+            Self::UsernameTaken(name) => says(
+                "mail-username-taken-subject",
+                Message::new("mail-username-taken").with("username", name),
+            ),
             Self::PasswordChanged => says("mail-password-changed-subject", "mail-password-changed".into())
                 .button("action-reset-password", urls.to(path::FORGOT_PASSWORD)),
             Self::EmailChanged(new) => {

@@ -354,3 +354,5 @@ mail-new-device = Ein uns unbekanntes Gerät hat sich von der Adresse { $address
 mail-recovery-subject = Bei { $name } wurde ein Wiederherstellungscode benutzt
 mail-recovery = Mit einem Ihrer Wiederherstellungscodes wurde sich soeben angemeldet. Er gilt nicht mehr.
 mail-factors-cleared = Die Administration hat Ihre Passkeys, zweiten Schritte und Wiederherstellungscodes entfernt. Falls Sie nicht darum gebeten haben, melden Sie das sofort.
+mail-username-taken-subject = Melden Sie sich mit Ihrer E-Mail-Adresse an
+mail-username-taken = Der Benutzername { $username } wurde vergeben, bevor Sie Ihre Adresse bestätigt haben. Ihr Konto hat keinen Benutzernamen; melden Sie sich mit dieser Adresse an.

@@ -352,3 +352,5 @@ mail-new-device = Your account was signed in to from a device that is new to us,
 mail-recovery-subject = A recovery code was used at { $name }
 mail-recovery = One of your recovery codes was just used to sign in. It will not work again.
 mail-factors-cleared = An administrator has removed your passkeys, second steps and recovery codes. If you did not ask for that, tell them at once.
+mail-username-taken-subject = Sign in with your email address
+mail-username-taken = Someone else took the username { $username } before you confirmed your address. Your account has no username, so sign in with this address.

@@ -354,3 +354,5 @@ mail-new-device = Un dispositivo que no conocíamos ha iniciado sesión en tu cu
 mail-recovery-subject = Se ha usado un código de recuperación en { $name }
 mail-recovery = Uno de tus códigos de recuperación se acaba de usar para iniciar sesión. No volverá a funcionar.
 mail-factors-cleared = Un administrador ha quitado tus llaves de acceso, segundos pasos y códigos de recuperación. Si no lo has pedido, avísale enseguida.
+mail-username-taken-subject = Inicia sesión con tu correo electrónico
+mail-username-taken = Otra persona eligió el nombre de usuario { $username } antes de que confirmaras tu dirección. Tu cuenta no tiene nombre de usuario, así que inicia sesión con esta dirección.

@@ -354,3 +354,5 @@ mail-new-device = Un appareil que nous ne connaissions pas s’est connecté à 
 mail-recovery-subject = Un code de secours a été utilisé sur { $name }
 mail-recovery = L’un de vos codes de secours vient de servir à une connexion. Il ne fonctionnera plus.
 mail-factors-cleared = Un administrateur a supprimé vos clés d’accès, deuxièmes étapes et codes de secours. Si vous ne l’avez pas demandé, prévenez-le aussitôt.
+mail-username-taken-subject = Connectez-vous avec votre adresse e-mail
+mail-username-taken = Quelqu’un a pris le nom d’utilisateur { $username } avant que vous ne confirmiez votre adresse. Votre compte n’a pas de nom d’utilisateur : connectez-vous avec cette adresse.

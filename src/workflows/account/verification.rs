@@ -190,12 +190,15 @@ async fn activate(app: &App, token: &Digest, prover: Prover, door: &Door<'_>) ->
         }
     }
     // Someone else took the name while the mail was on its way. The address serves to sign in with.
-    if let Some(name) = &user.username
-        && users::find_by_name(&tx, name).await?.is_some()
-    {
-        user.username = None;
-    }
+    let is_taken = match &user.username {
+        Some(name) => users::find_by_name(&tx, name).await?.is_some(),
+        None => false,
+    };
+    let lost_name = user.username.take_if(|_| is_taken);
     let user = sign_up::open_account(app, &tx, user, door).await?;
+    if let Some(name) = lost_name {
+        super::notify(app, &tx, &user, door.locale, Letter::UsernameTaken(name)).await?;
+    }
     tx.commit().await?;
     Ok(Verified { user, is_new: true })
 }
