@@ -13,8 +13,11 @@ impl FieldErrors {
         Self(vec![(field.to_owned(), message.into())])
     }
 
+    /// A field keeps its first error.
     pub fn add(&mut self, field: &str, message: impl Into<Message>) {
-        self.0.push((field.to_owned(), message.into()));
+        if self.about(field).is_none() {
+            self.0.push((field.to_owned(), message.into()));
+        }
     }
 
     /// The value, or nothing with its error noted.

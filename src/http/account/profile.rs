@@ -5,7 +5,7 @@ use serde_json::Map;
 
 use super::Owner;
 use crate::http::web::{Done, Form, Page, Posted, Reply};
-use crate::i18n::Locale;
+use crate::i18n::{FieldErrors, Locale};
 use crate::rbac::{Role, roles};
 use crate::urls::path;
 use crate::workflows::account::profile;
@@ -64,7 +64,7 @@ pub async fn save(Owner(page, who): Owner, Posted(fields, form): Posted<Vec<(Str
         .filter(|(name, _)| name != "csrf")
         .map(|(name, value)| (name, value.into()))
         .collect();
-    match profile::update(&page.app, &who, &changes, None, &page.door()).await {
+    match profile::update(&page.app, &who, &changes, None, FieldErrors::default(), &page.door()).await {
         Ok(_) => Ok(page.done(path::ACCOUNT, Done::Saved)),
         Err(error) => {
             let roles = roles::of_user(&page.app.db, who.user.id).await?;

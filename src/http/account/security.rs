@@ -90,9 +90,15 @@ pub async fn change_email(Owner(page, who): Owner, Posted(fields, form): Posted<
 }
 
 pub async fn change_password(Owner(page, who): Owner, Posted(fields, form): Posted<Fields>) -> Reply {
-    let changed =
-        passwords::change(&page.app, &who, &fields.current_password, &fields.new_password, &page.door())
-            .await;
+    let changed = passwords::change(
+        &page.app,
+        &who,
+        &fields.current_password,
+        &fields.new_password,
+        FieldErrors::default(),
+        &page.door(),
+    )
+    .await;
     conclude(&page, &who, form, changed.map(|()| Done::PasswordChanged)).await
 }
 

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::caller::{Call, Me};
-use super::extract::Json;
+use super::extract::{Draft, Json};
 use super::views::{Done, SignIn};
 use super::{Answer, Routes, with_alias};
 use crate::accounts::names;
@@ -60,18 +60,22 @@ struct Registration {
 }
 
 /// Sign up
-#[utoipa::path(post, path = "/auth/register", tag = "Sign-in", responses(
+#[utoipa::path(post, path = "/auth/register", tag = "Sign-in", request_body = Registration, responses(
     (status = 201, body = SignIn, description = "Signed up and in"),
     (status = 202, body = Done, description = "The address must be verified first. An address that has an account gets the same answer"),
 ))]
-async fn register(call: Call, Json(body): Json<Registration>) -> Answer<Response> {
+async fn register(call: Call, Draft(body, misread): Draft<Registration>) -> Answer<Response> {
     let Registration { username, email, password, first_name, last_name } = body;
     let profile = [("first_name".to_owned(), json!(first_name)), ("last_name".to_owned(), json!(last_name))]
         .into_iter()
         .collect();
     Ok(
-        match sign_up::start(&call.app, Application { username, email, password, profile }, &call.door())
-            .await?
+        match sign_up::start(
+            &call.app,
+            Application { username, email, password, profile, misread },
+            &call.door(),
+        )
+        .await?
         {
             Started::Done(outcome) => (StatusCode::CREATED, conclude(&call, outcome).await?).into_response(),
             Started::CheckMail(_) => {

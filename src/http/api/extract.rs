@@ -25,6 +25,21 @@ impl<T: DeserializeOwned> FromRequest<App> for Json<T> {
     }
 }
 
+/// A JSON object less its values of the wrong type, with their errors. The use case adds what breaks its own rules,
+/// so that one answer names both kinds.
+pub struct Draft<T>(pub T, pub FieldErrors);
+
+impl<T: DeserializeOwned> FromRequest<App> for Draft<T> {
+    type Rejection = Failure;
+
+    async fn from_request(request: Request, _: &App) -> Result<Self, Failure> {
+        match lenient::read(object(request).await?, |_| None) {
+            (Some(value), problems) => Ok(Self(value, problems.into())),
+            (None, problems) => Err(FieldErrors::from(problems).into()),
+        }
+    }
+}
+
 /// One JSON object read as two types. serde's `flatten` would lose track of which field is at fault.
 #[derive(Serialize, ToSchema)]
 pub struct With<A, B> {

@@ -7,7 +7,7 @@ use utoipa_axum::routes;
 use uuid::Uuid;
 
 use super::caller::{Bearer, Me};
-use super::extract::{Json, Path, Query};
+use super::extract::{Draft, Json, Path, Query};
 use super::views::{Done, SessionView, Sessions, UserView};
 use super::{Answer, Routes, with_alias};
 use crate::kernel::{Paging, Secret, SessionId};
@@ -40,14 +40,19 @@ struct ProfileChanges {
 /// Change one's profile
 ///
 /// Only the fields that are sent change. Roles, status and the like are ignored, so the object can be sent back as it came.
-#[utoipa::path(put, path = "/users/me", tag = "Account", security(("bearer" = [])), responses((status = 200, body = UserView)))]
-async fn update_me(Me(call, who): Me, Json(mut body): Json<ProfileChanges>) -> Answer<Json<UserView>> {
+#[utoipa::path(put, path = "/users/me", tag = "Account", security(("bearer" = [])),
+    request_body = ProfileChanges, responses((status = 200, body = UserView)))]
+async fn update_me(
+    Me(call, who): Me,
+    Draft(mut body, misread): Draft<ProfileChanges>,
+) -> Answer<Json<UserView>> {
     body.fields.retain(|name, value| name != "username" || value.as_str() != who.user.username.as_deref());
     let for_admins = ["roles", "role", "status", "email_verified"];
     body.fields.retain(|name, _| {
         !UserView::READ_ONLY.contains(&name.as_str()) && !for_admins.contains(&name.as_str())
     });
-    let user = profile::update(&call.app, &who, &body.fields, body.email.as_deref(), &call.door()).await?;
+    let user =
+        profile::update(&call.app, &who, &body.fields, body.email.as_deref(), misread, &call.door()).await?;
     Ok(Json(UserView::of(&call.app, user).await?))
 }
 
@@ -61,13 +66,18 @@ struct PasswordChange {
 /// Change one's password
 ///
 /// Ends the other sessions.
-#[utoipa::path(put, path = "/users/me/password", tag = "Account", security(("bearer" = [])), responses((status = 200, body = Done)))]
-async fn set_my_password(Me(call, who): Me, Json(body): Json<PasswordChange>) -> Answer<Json<Done>> {
+#[utoipa::path(put, path = "/users/me/password", tag = "Account", security(("bearer" = [])),
+    request_body = PasswordChange, responses((status = 200, body = Done)))]
+async fn set_my_password(
+    Me(call, who): Me,
+    Draft(body, misread): Draft<PasswordChange>,
+) -> Answer<Json<Done>> {
     passwords::change(
         &call.app,
         &who,
         &body.current_password.unwrap_or_default(),
         &body.new_password,
+        misread,
         &call.door(),
     )
     .await?;

@@ -37,7 +37,7 @@ pub struct Fields {
 }
 
 pub async fn submit(page: Page, Posted(Fields { username, email, password }, form): Posted<Fields>) -> Reply {
-    let application = Application { username, email, password, profile: serde_json::Map::new() };
+    let application = Application { username, email, password, ..Application::default() };
     match sign_up::start(&page.app, application, &page.door()).await {
         Ok(Started::Done(outcome)) => onward(&page, outcome).await,
         Ok(Started::CheckMail(email)) => page.render(&CheckMail {

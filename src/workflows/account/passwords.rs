@@ -15,16 +15,18 @@ use crate::workflows::gate::{self, Door, Outcome, Step};
 use crate::workflows::signed_in::SignedIn;
 
 /// Someone who has no password yet shows a recent sign-in instead. Their other sessions end.
+///
+/// `errors` were found in reading the request.
 pub async fn change(
     app: &App,
     who: &SignedIn,
     current: &Secret,
     new: &Secret,
+    mut errors: FieldErrors,
     door: &Door<'_>,
 ) -> Result<(), Error> {
     password::ensure_enabled(app)?;
     app.throttle.spend(&[Limit::Ratings(door.origin.ip)]).await?;
-    let mut errors = FieldErrors::default();
     if who.user.password.is_some() && current.expose().is_empty() {
         errors.add("current_password", "invalid-required");
     }

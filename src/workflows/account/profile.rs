@@ -13,17 +13,19 @@ use crate::workflows::gate::Door;
 use crate::workflows::signed_in::SignedIn;
 
 /// Changes the fields in `changes`. A new `email` is only mailed a link; it counts once that is opened.
+///
+/// `errors` were found in reading the request.
 pub async fn update(
     app: &App,
     who: &SignedIn,
     changes: &Map<String, Value>,
     email: Option<&str>,
+    mut errors: FieldErrors,
     door: &Door<'_>,
 ) -> Result<User, Error> {
     let apply = |user: &mut User, errors: &mut FieldErrors| {
         user.profile.apply(changes, Editor::Owner, &app.settings.profile, errors)
     };
-    let mut errors = FieldErrors::default();
     let email = email.and_then(|email| errors.take("email", names::email(email)));
     apply(&mut who.user.clone(), &mut errors);
     errors.into_result()?;

@@ -23,11 +23,14 @@ use crate::workflows::gate::{self, Door, Outcome};
 use crate::workflows::{Error, enrolment};
 
 /// A sign-up as it was typed.
+#[derive(Default)]
 pub struct Application {
     pub username: Option<String>,
     pub email: Option<String>,
     pub password: Secret,
     pub profile: Map<String, Value>,
+    /// What was already found wrong in reading the request.
+    pub misread: FieldErrors,
 }
 
 /// A checked sign-up, less its address.
@@ -106,9 +109,9 @@ fn check(
     app: &App,
     given: &Application,
 ) -> Result<(Option<String>, Option<Email>, NewPassword, Profile), FieldErrors> {
-    let mut errors = FieldErrors::default();
+    let mut errors = given.misread.clone();
     let (username, email) = (names::given(given.username.as_deref()), names::given(given.email.as_deref()));
-    if username.is_none() && email.is_none() {
+    if username.is_none() && email.is_none() && errors.about("username").or(errors.about("email")).is_none() {
         errors.add("email", "invalid-no-name");
         errors.add("username", "invalid-no-name");
     }

@@ -25,12 +25,14 @@ pub struct NewUser {
     pub profile: Map<String, Value>,
     /// Mail an invitation, if there is an address and no password.
     pub invite: bool,
+    /// What was already found wrong in reading the request.
+    pub misread: FieldErrors,
 }
 
 impl NewUser {
     /// Checks every field and hashes the password, which is too slow to do inside a transaction.
     pub(in crate::workflows) async fn prepare(self, app: &App) -> Result<User, Error> {
-        let mut errors = FieldErrors::default();
+        let mut errors = self.misread;
         let mut user = User::blank(app.now());
         if !self.username.is_empty() || names::given(self.email.as_deref()).is_none() {
             user.username = errors.take("username", Username::parse(&self.username)).map(String::from);

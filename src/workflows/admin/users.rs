@@ -66,11 +66,13 @@ pub struct UserChanges {
     /// All the roles that the user is to have.
     pub roles: Option<Vec<String>>,
     pub profile: Map<String, Value>,
+    /// What was already found wrong in reading the request.
+    pub misread: FieldErrors,
 }
 
 impl UserChanges {
     fn applied_to(&self, app: &App, mut user: User) -> Result<User, FieldErrors> {
-        let mut errors = FieldErrors::default();
+        let mut errors = self.misread.clone();
         if let Some(name) =
             self.username.as_ref().filter(|name| **name != user.username.clone().unwrap_or_default())
         {

@@ -256,3 +256,51 @@ async fn sign_ups_from_one_address_are_limited() {
             .expect(status);
     }
 }
+
+#[tokio::test]
+async fn a_value_of_the_wrong_type_hides_no_other_fault() {
+    let (app, admin) = TestApp::with_admin("").await;
+    let body = json!({"username": 3, "email": "nope", "password": "password123"});
+    for answer in
+        [app.api().post("/auth/register", body.clone()).await, admin.post("/admin/users", body).await]
+    {
+        assert_eq!(answer.faulty_fields(), ["username", "email", "password"]);
+    }
+    let only = json!({"username": "ada", "password": PASSWORD, "first_name": 3});
+    assert_eq!(app.api().post("/auth/register", only).await.faulty_fields(), ["first_name"]);
+
+    app.add_user("ada", &[]).await;
+    let (ada, body) = (app.api_as("ada").await, json!({"email": 3, "website": "nope"}));
+    for answer in [ada.put("/users/me", body.clone()).await, admin.put("/admin/users/ada", body).await] {
+        assert_eq!(answer.faulty_fields(), ["email", "website"]);
+    }
+    let change = ada.put("/users/me/password", json!({"current_password": 3, "new_password": "short"})).await;
+    assert_eq!(change.faulty_fields(), ["current_password", "new_password"]);
+}
+
+#[tokio::test]
+async fn a_mail_sent_again_is_for_the_askers_own_sign_up_and_not_a_strangers() {
+    let app = TestApp::start().await;
+    let (owner, strangers) =
+        (app.browser(), json!({"email": "ada@example.com", "password": "a stranger's own choice"}));
+    let waiting = sign_up(&owner.get("/login").await).await;
+    app.mails().await;
+    app.advance("1m");
+    app.api().post("/auth/register", strangers).await.expect(202);
+    app.mails().await;
+
+    waiting.press("Send the email again", &[]).await;
+    owner.get(app.mail().await.link()).await.press("Confirm email", &[]).await.has_status(200);
+    app.api_as("ada@example.com").await;
+}
+
+#[tokio::test]
+async fn someone_whose_username_was_taken_while_the_mail_was_on_its_way_is_told() {
+    let app = TestApp::start().await;
+    app.api().post("/auth/register", ada()).await.expect(202);
+    let mail = app.mail().await;
+    app.api().post("/auth/register", json!({"username": "ada", "password": PASSWORD})).await.expect(201);
+    app.api().post("/auth/verify-email", json!({"token": mail.token(), "password": PASSWORD})).await.ok();
+    assert!(app.mails().await.iter().any(|mail| mail.text.contains("took the username ada")));
+    assert_eq!(app.api_as("ada@example.com").await.session["user"]["username"], Value::Null);
+}

@@ -9,7 +9,7 @@ use utoipa_axum::routes;
 use crate::accounts::Status;
 use crate::accounts::credentials::key_holders;
 use crate::http::api::caller::Admin;
-use crate::http::api::extract::{Json, Path, Query};
+use crate::http::api::extract::{Draft, Json, Path, Query};
 use crate::http::api::views::{Done, UserView, list_of};
 use crate::http::api::{Answer, Routes};
 use crate::kernel::{Paging, Secret, Timestamp};
@@ -84,10 +84,10 @@ impl UserFields {
 ///
 /// The default roles are added to those given. With an address and no password, an invitation is mailed.
 #[utoipa::path(post, path = "/admin/users", tag = "Users", security(("bearer" = ["doorward.users.write"])),
-    responses((status = 201, body = UserView)))]
+    request_body = UserFields, responses((status = 201, body = UserView)))]
 async fn create(
     Admin(call, permit): Admin<can::WriteUsers>,
-    Json(mut body): Json<UserFields>,
+    Draft(mut body, misread): Draft<UserFields>,
 ) -> Answer<(StatusCode, Json<UserView>)> {
     let roles = body.named_roles().unwrap_or_default();
     let new = NewUser {
@@ -97,6 +97,7 @@ async fn create(
         email_verified: body.email_verified.unwrap_or(false),
         password: body.password,
         invite: true,
+        misread,
     };
     Ok((
         StatusCode::CREATED,
@@ -118,11 +119,11 @@ async fn read(
 ///
 /// Only the fields that are sent change; `roles` replaces all roles. Any status but `active` ends their sessions and grants.
 #[utoipa::path(put, path = "/admin/users/{user}", tag = "Users", security(("bearer" = ["doorward.users.write"])),
-    responses((status = 200, body = UserView)))]
+    request_body = UserFields, responses((status = 200, body = UserView)))]
 async fn update(
     Admin(call, permit): Admin<can::WriteUsers>,
     Path(user): Path<String>,
-    Json(mut body): Json<UserFields>,
+    Draft(mut body, misread): Draft<UserFields>,
 ) -> Answer<Json<UserView>> {
     let changes = UserChanges {
         roles: body.named_roles(),
@@ -131,6 +132,7 @@ async fn update(
         email: body.email,
         email_verified: body.email_verified,
         status: body.status,
+        misread,
     };
     Ok(Json(UserView::of(&call.app, users::update(&call.app, &permit, &user, changes).await?).await?))
 }
