@@ -30,4 +30,52 @@ impl Provider {
     pub fn is(&self, preset: Preset) -> bool {
         self.settings.preset == Some(preset)
     }
+
+    /// What its people's identities are filed under, given the `iss` of its ID tokens if it has any.
+    ///
+    /// It spells out whatever the subject is read from, so that no change of settings makes one person another.
+    pub fn namespace(settings: &ProviderSettings, issuer: Option<&str>) -> String {
+        let plain = || format!("oauth2:{}", settings.userinfo_url.as_deref().unwrap_or_default());
+        let place = issuer.map_or_else(plain, str::to_owned);
+        match settings.claims.subject.as_deref() {
+            None | Some("sub") => place,
+            Some(claim) => format!("{place}#{claim}"),
+        }
+    }
+
+    /// Whether, as it is set up now, it could still vouch for an identity in this namespace.
+    pub fn covers(&self, namespace: &str) -> bool {
+        let Some(url) = &self.settings.issuer_url else {
+            return namespace == Self::namespace(&self.settings, None);
+        };
+        let url = url.trim_end_matches('/');
+        // Entra's shared endpoints speak for any tenant that is allowed.
+        let tenant = namespace.split('/').nth(3).filter(|tenant| {
+            let allowed = &self.settings.tenants;
+            self.is(Preset::Entra)
+                && (allowed.is_empty() || allowed.iter().any(|it| it.eq_ignore_ascii_case(tenant)))
+        });
+        let shared =
+            ["/common/", "/organizations/", "/consumers/"].into_iter().find(|part| url.contains(part));
+        let url =
+            shared.zip(tenant).map_or(url.to_owned(), |(part, id)| url.replace(part, &format!("/{id}/")));
+        [format!("{url}/"), url]
+            .iter()
+            .any(|issuer| namespace == Self::namespace(&self.settings, Some(issuer)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shared_entra_endpoint_covers_only_the_allowed_tenants() {
+        let tenants = vec!["a".to_owned(), "b".to_owned()];
+        let settings =
+            ProviderSettings { preset: Some(Preset::Entra), tenants, ..ProviderSettings::default() };
+        let entra = Provider::new("work", settings, Source::File);
+        let covers = |tenant| entra.covers(&format!("https://login.microsoftonline.com/{tenant}/v2.0"));
+        assert_eq!(["a", "b", "c"].map(covers), [true, true, false]);
+    }
 }

@@ -8,7 +8,7 @@ use super::{UpstreamError, failed, quirks};
 use crate::accounts::links::Asker;
 use crate::app::App;
 use crate::config::Preset;
-use crate::kernel::{Digest, Fault, Period, Secret, SessionId};
+use crate::kernel::{Digest, Fault, Period, Secret, SessionId, Timestamp};
 use crate::providers::Provider;
 
 const LIFETIME: Period = Period::minutes(30);
@@ -20,6 +20,9 @@ pub struct Attempt {
     pub asker: Asker,
     /// The session whose user is adding this provider to their account.
     pub linking: Option<SessionId>,
+    /// When the provider was told to have the person sign in again, if it was.
+    #[serde(default)]
+    pub(super) afresh_since: Option<Timestamp>,
     nonce: String,
     verifier: String,
 }
@@ -51,7 +54,12 @@ pub async fn begin(
 ) -> Result<String, UpstreamError> {
     let metadata = metadata::load(app, provider).await?;
     let [state, nonce, verifier] = [(); 3].map(|()| Secret::generate().expose().to_owned());
-    let attempt = Attempt { provider_id: provider.id.clone(), asker, linking, nonce, verifier };
+    let extras = &provider.settings.authorization_params;
+    // Google and Apple document no such prompt.
+    let takes_prompt =
+        !extras.contains_key("prompt") && !provider.is(Preset::Google) && !provider.is(Preset::Apple);
+    let afresh_since = (afresh && takes_prompt).then(|| app.now());
+    let attempt = Attempt { provider_id: provider.id.clone(), asker, linking, afresh_since, nonce, verifier };
     app.kv.put_sealed(&app.master, &key("attempt", &state), &attempt, *LIFETIME).await?;
 
     let client = super::exchange::client(app, provider, &metadata)?;
@@ -62,18 +70,12 @@ pub async fn begin(
         .authorize_url(|| oauth2::CsrfToken::new(state))
         .add_scopes(scope.iter().map(|scope| oauth2::Scope::new(scope.to_owned())))
         .set_pkce_challenge(PkceCodeChallenge::from_code_verifier_sha256(&attempt.verifier()));
-    let extras = &provider.settings.authorization_params;
     for (name, value) in extras {
         request = request.add_extra_param(name, value);
     }
     if metadata.issuer.is_some() {
         request = request.add_extra_param("nonce", &attempt.nonce);
-        // Google and Apple document no such prompt.
-        if afresh
-            && !extras.contains_key("prompt")
-            && !provider.is(Preset::Google)
-            && !provider.is(Preset::Apple)
-        {
+        if afresh_since.is_some() {
             request = request.add_extra_param("prompt", "login");
         }
     }

@@ -113,21 +113,15 @@ impl<'a> Sources<'a> {
         })
     }
 
-    /// The issuer spells out whatever the subject was read from, so that no change of settings makes one person another.
     fn identity(&self) -> Result<(String, String), UpstreamError> {
         let name = named(&self.settings.claims.subject, "sub");
-        let (place, source) = match self.id_token["iss"].as_str() {
-            Some(issuer) => (issuer.to_owned(), &self.id_token),
-            None => (
-                format!("oauth2:{}", self.settings.userinfo_url.as_deref().unwrap_or_default()),
-                &self.userinfo,
-            ),
-        };
+        let issuer = self.id_token["iss"].as_str();
+        let source = if issuer.is_some() { &self.id_token } else { &self.userinfo };
         let subject = as_text(claim(source, name)).filter(|subject| subject.len() <= 255);
         let subject = subject.ok_or_else(|| {
             failed(format!("there is no usable {name} claim to know the person by; see claims.subject"))
         })?;
-        Ok((if name == "sub" { place } else { format!("{place}#{name}") }, subject))
+        Ok((Provider::namespace(self.settings, issuer), subject))
     }
 
     fn both(&self, name: &str) -> [&Value; 2] {

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::metadata::{self, Issuer};
-use super::{UpstreamError, failed, quirks};
+use super::{Attempt, UpstreamError, failed, quirks};
 use crate::app::App;
 use crate::kernel::{Digest, Secret};
 use crate::providers::Provider;
@@ -23,7 +23,7 @@ pub async fn verify(
     provider: &Provider,
     issuer: &Issuer,
     token: &Secret,
-    nonce: &str,
+    attempt: &Attempt,
 ) -> Result<Value, UpstreamError> {
     let token = Parts::of(token.expose()).ok_or_else(|| failed("the ID token is not a signed JWT"))?;
     let algorithm = token.header["alg"].as_str().filter(|name| ALGORITHMS.contains(name));
@@ -41,8 +41,8 @@ pub async fn verify(
     let mut claims = token.claims;
     claims["iss"] = quirks::token_issuer(provider, issuer.name(), &claims)?.into();
     audience(provider, &claims)?;
-    lifetime(app, &claims)?;
-    if claims["nonce"].as_str().map(Digest::of) != Some(Digest::of(nonce)) {
+    times(app, &claims, attempt)?;
+    if claims["nonce"].as_str().map(Digest::of) != Some(Digest::of(attempt.nonce())) {
         return Err(failed("the ID token's nonce is not the one that we sent"));
     }
     quirks::check_organisation(provider, &claims)?;
@@ -94,7 +94,7 @@ fn audience(provider: &Provider, claims: &Value) -> Result<(), UpstreamError> {
     }
 }
 
-fn lifetime(app: &App, claims: &Value) -> Result<(), UpstreamError> {
+fn times(app: &App, claims: &Value, attempt: &Attempt) -> Result<(), UpstreamError> {
     let now = app.now().seconds() as f64;
     let time = |name| {
         claims[name]
@@ -106,6 +106,10 @@ fn lifetime(app: &App, claims: &Value) -> Result<(), UpstreamError> {
         Err(failed(format!("the ID token has expired (exp is {}); check both clocks", claims["exp"])))
     } else if [time("nbf"), time("iat")].into_iter().flatten().any(|start| start - LEEWAY_SECONDS > now) {
         Err(failed("the ID token is not valid yet; check both clocks"))
+    } else if let Some((asked, signed_in)) = attempt.afresh_since.zip(time("auth_time"))
+        && signed_in + LEEWAY_SECONDS < asked.seconds() as f64
+    {
+        Err(failed("the provider was asked for a new sign-in (prompt=login), but its auth_time is older"))
     } else {
         Ok(())
     }

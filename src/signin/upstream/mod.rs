@@ -67,7 +67,7 @@ pub async fn identify(
             .id_token
             .as_ref()
             .ok_or_else(|| failed("the token response has no id_token; is openid in the scope?"))?;
-        sources.id_token = id_token::verify(app, provider, issuer, token, attempt.nonce()).await?;
+        sources.id_token = id_token::verify(app, provider, issuer, token, attempt).await?;
     }
     if let Some(url) = metadata.userinfo.as_ref().filter(|_| sources.needs_userinfo()) {
         match quirks::userinfo(app, provider, url, &tokens.access_token).await {

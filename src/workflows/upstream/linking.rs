@@ -117,5 +117,5 @@ pub(in crate::workflows) async fn has_way_in(app: &App, tx: &Tx, user: &User) ->
     }
     let (linked, providers) =
         (identities::of_user(tx, user.id).await?, registry::enabled(tx, &app.master).await?);
-    Ok(linked.iter().any(|identity| providers.iter().any(|provider| provider.id == identity.provider_id)))
+    Ok(linked.iter().any(|identity| providers.iter().any(|provider| provider.covers(&identity.issuer))))
 }

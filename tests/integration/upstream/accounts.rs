@@ -140,3 +140,36 @@ async fn a_user_links_and_unlinks_but_keeps_a_way_in() {
     app.advance("16m");
     page.press("Link", &[]).await.shows("confirm that it is you");
 }
+
+#[tokio::test]
+async fn a_link_to_a_provider_that_has_become_another_is_no_way_in() {
+    let (first, second, successor) = (StandIn::start().await, StandIn::start().await, StandIn::start().await);
+    let both =
+        |first: &StandIn| format!("{}\n{}", first.settings(""), second.settings("").replace("corp", "other"));
+    let mut app = TestApp::with(&both(&first)).await;
+    let browser = app.browser();
+    first.log_in_with(&app, &browser, json!({})).await;
+    browser
+        .get(&second.approve(&browser.get("/account/security").await.press("Link", &[]).await))
+        .await
+        .shows("is linked");
+
+    app.configure(&both(&successor));
+    app.restart().await;
+    let page = browser.get("/account/security").await;
+    page.press("Unlink", &[("provider", "other")]).await.has_status(409).shows("only way to sign in");
+}
+
+#[tokio::test]
+async fn a_renamed_provider_keeps_its_people() {
+    let (mut app, provider) = with_provider("").await;
+    provider.log_in(&app, ada(true)).await;
+    app.configure(&provider.settings("").replace("corp", "acme"));
+    app.restart().await;
+    let browser = app.browser();
+    browser
+        .get(&provider.approve(&browser.get("/api/v1/auth/oidc/start").await))
+        .await
+        .shows("ada@example.com");
+    assert_eq!(app.stores.column("SELECT provider_id FROM identities").await, ["acme"]);
+}

@@ -15,6 +15,7 @@ async fn a_login_goes_through_the_provider_and_back_to_the_application() {
     let callback = provider.approve(&there);
 
     app.browser().get(&callback).await.has_status(400).shows("has expired");
+    assert_eq!(app.stores.count("audit_logs WHERE metadata LIKE '%came to another browser%'").await, 1);
     let id = claims(&wiki.tokens_for(&browser.get(&callback).await.code()).await.id);
     assert_eq!(
         [&id["preferred_username"], &id["given_name"], &id["amr"]],
@@ -119,4 +120,27 @@ async fn a_first_party_application_gets_a_code_for_its_verifier() {
     let code = code().await;
     app.api().continuing(exchange(&code, VERIFIER).await.ok()).get("/users/me").await.ok();
     exchange(&code, VERIFIER).await.expect(401);
+}
+
+#[tokio::test]
+async fn a_provider_that_ignores_the_demand_for_a_new_sign_in_is_refused() {
+    let (app, provider) = with_provider("").await;
+    let (browser, now) = (app.browser(), app.now_in_seconds());
+    let log_in = async |auth_time| {
+        provider.script().claims = json!({"auth_time": auth_time});
+        let url = app.client("wiki").authorize_url(&[("provider", "corp"), ("prompt", "login")]);
+        browser.get(&provider.approve(&browser.get(&url).await)).await
+    };
+    failed(&app, &log_in(now - 3600).await, "auth_time is older").await;
+    log_in(now).await.code();
+    provider.log_in(&app, json!({"auth_time": now - 3600})).await.has_status(200);
+}
+
+#[tokio::test]
+async fn userinfo_that_fails_stops_only_a_first_login_which_would_lose_its_address() {
+    let (app, provider) = with_provider("").await;
+    provider.log_in(&app, json!({})).await.has_status(200);
+    provider.script().documents.remove("/userinfo");
+    provider.log_in(&app, json!({})).await.has_status(200);
+    failed(&app, &provider.log_in(&app, json!({"sub": "2"})).await, "answered 503").await;
 }
