@@ -3,7 +3,9 @@
 use serde_json::{Value, json};
 
 use super::{Authenticator, challenge};
-use crate::harness::{Answer, Browser, Landing, PASSWORD, StandIn, TestApp};
+use crate::harness::{Answer, Browser, Landing, PASSWORD, StandIn, TestApp, VERIFIER};
+
+const BACK: &str = "https://app.example/back";
 
 #[derive(Clone, Copy, Debug)]
 enum Way {
@@ -42,7 +44,11 @@ impl Scene {
     /// `ada` was invited, came in through a provider instead, and added a factor. Her address is still unproven.
     async fn new() -> Self {
         let provider = StandIn::start().await;
-        let (app, admin) = TestApp::with_admin(&provider.settings("link_by_email = true")).await;
+        let (app, admin) = TestApp::with_admin(&format!(
+            "auth.api.redirect_uris = ['{BACK}']\n{}",
+            provider.settings("link_by_email = true")
+        ))
+        .await;
         admin
             .post(
                 "/admin/users",
@@ -145,7 +151,7 @@ impl Scene {
             }
             Way::Reset | Way::AssistedReset | Way::Invitation => reset().await,
             Way::Verification => api.post("/auth/verify-email", json!({"token": token})).await,
-            // These two pass the gate in the browser, also on behalf of the API.
+            // The first has no route. The second passes the gate in the browser, which the next test follows.
             Way::Recovery | Way::Upstream => return None,
         })
     }
@@ -187,6 +193,23 @@ async fn no_route_gives_a_token_without_the_second_factor() {
         );
         assert_eq!((&body["access_token"], scene.sign_ins().await), (&Value::Null, 1), "{way:?}");
     }
+}
+
+#[tokio::test]
+async fn an_upstream_login_for_the_api_gives_no_code_without_the_second_factor() {
+    let Scene { app, provider, phone, .. } = Scene::new().await;
+    let (browser, challenge) = (app.browser(), "E9Melhoa2OwvFrEMTJguCHaoeK1t8URWbuGJSstw-cM");
+    let there =
+        browser.get(&format!("/api/v1/auth/oidc/start?redirect_uri={BACK}&code_challenge={challenge}")).await;
+    let step = browser.get(&provider.approve(&there)).await;
+    assert_eq!((step.param("code"), browser.cookie("doorward_session")), (None, None));
+    let skipped = browser.get(&format!("/continue?flow={}", step.param("flow").unwrap())).await;
+    assert_eq!(skipped.param("code"), None);
+
+    let code = step.press("Continue", &[("code", &phone.next_code(&app))]).await.code();
+    let session =
+        app.api().post("/auth/oidc/exchange", json!({"code": code, "code_verifier": VERIFIER})).await.ok();
+    app.api().continuing(session).get("/users/me").await.ok();
 }
 
 #[tokio::test]
