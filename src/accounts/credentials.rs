@@ -10,6 +10,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
+use super::AccountError;
 use crate::audit::{Action, Event, Origin};
 use crate::kernel::{Digest, Fault, Timestamp, UserId};
 use crate::store::{Conn, Tx, parsed};
@@ -120,6 +121,11 @@ impl Credential {
 pub async fn of_user(conn: &impl Conn, user: UserId) -> Result<Vec<Credential>, Fault> {
     let rows = Entity::find().filter(Column::UserId.eq(user.0)).order_by_asc(Column::Id).all(conn).await?;
     rows.into_iter().map(Credential::from_row).collect()
+}
+
+/// Another user's is as good as missing.
+pub async fn get(conn: &impl Conn, user: UserId, id: Uuid) -> Result<Credential, AccountError> {
+    of_user(conn, user).await?.into_iter().find(|it| it.id == id).ok_or(AccountError::NoSuchCredential)
 }
 
 pub async fn find(conn: &impl Conn, lookup: &Digest) -> Result<Option<Credential>, Fault> {

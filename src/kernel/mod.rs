@@ -25,7 +25,7 @@ pub use self::network::network;
 pub use self::paging::{Paged, Pagination, Paging};
 pub use self::redirect_uri::{RedirectUri, is_loopback};
 pub use self::scope::ScopeSet;
-pub use self::secret::{Digest, Secret, base64url};
+pub use self::secret::{Digest, Secret, base64url, typeable_code};
 pub use self::time::{Period, Timestamp};
 
 /// Why a text is not a value of some kind. It reads on from the field's name: "must be an absolute URL".

@@ -10,6 +10,15 @@ pub fn base64url(bytes: impl AsRef<[u8]>) -> String {
     BASE64_URL_SAFE_NO_PAD.encode(bytes)
 }
 
+/// A random code for people to type: groups of four letters, with dashes between.
+pub fn typeable_code(alphabet: &[u8], groups: usize) -> String {
+    use rand::seq::IndexedRandom;
+    let group = |_| {
+        (0..4).filter_map(|_| alphabet.choose(&mut rand::rng())).map(|&letter| char::from(letter)).collect()
+    };
+    (0..groups).map(group).collect::<Vec<String>>().join("-")
+}
+
 /// A password, token or key in the clear.
 #[derive(Clone, Default)]
 pub struct Secret(String);

@@ -1,7 +1,6 @@
 //! Device authorization (RFC 8628): the device's request, and its user's decision in a browser.
 
 use doorward_entity::device_code::{Column, Entity, Model};
-use rand::seq::IndexedRandom;
 use sea_orm::{
     ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect, Select,
 };
@@ -14,7 +13,7 @@ use crate::app::App;
 use crate::audit::Origin;
 use crate::clients::{Client, consents, registry};
 use crate::config::GrantType;
-use crate::kernel::{Fault, Period, ScopeSet, Secret, SessionId, Timestamp};
+use crate::kernel::{Fault, Period, ScopeSet, Secret, SessionId, Timestamp, typeable_code};
 use crate::sessions::{self, Grant, grants};
 use crate::store::{self, Conn, Db, parsed};
 use crate::throttle::Limit;
@@ -58,13 +57,7 @@ pub async fn authorize(app: &App, request: &ClientRequest) -> Result<Value, OAut
         scope: authorize::scope(app, &client, &targets, &request.params).await?,
         resources: targets.uris(),
     };
-    let half = || {
-        (0..4)
-            .filter_map(|_| ALPHABET.choose(&mut rand::rng()))
-            .map(|&letter| char::from(letter))
-            .collect::<String>()
-    };
-    let (device_code, user_code) = (Secret::generate(), format!("{}-{}", half(), half()));
+    let (device_code, user_code) = (Secret::generate(), typeable_code(ALPHABET, 2));
 
     let tx = app.db.begin().await?;
     let row = Model {

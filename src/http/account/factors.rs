@@ -9,7 +9,6 @@ use serde::de::IgnoredAny;
 use uuid::Uuid;
 
 use super::Owner;
-use crate::accounts::AccountError;
 use crate::accounts::credentials::{self, Credential, Kind};
 use crate::app::App;
 use crate::http::body::Path;
@@ -129,16 +128,8 @@ struct FactorPage<'a> {
     it: &'a Credential,
 }
 
-async fn find(page: &Page, who: &SignedIn, id: Uuid) -> Result<Credential, AccountError> {
-    credentials::of_user(&page.app.db, who.user.id)
-        .await?
-        .into_iter()
-        .find(|it| it.id == id)
-        .ok_or(AccountError::NoSuchCredential)
-}
-
 async fn show_one(Owner(page, who): Owner, Path(id): Path<Uuid>) -> Reply {
-    let it = find(&page, &who, id).await?;
+    let it = credentials::get(&page.app.db, who.user.id, id).await?;
     page.render(&FactorPage { page: &page, form: &Form::new(&page).filled([("name", &it.name)]), it: &it })
 }
 
@@ -154,7 +145,7 @@ async fn change(
     Path(id): Path<Uuid>,
     Posted(change, form): Posted<Change>,
 ) -> Reply {
-    let it = find(&page, &who, id).await?;
+    let it = credentials::get(&page.app.db, who.user.id, id).await?;
     let result = match change.remove {
         Some(_) => manage::remove(&page.app, &who, id, &page.door()).await.map(|()| Done::Deleted),
         None => manage::rename(&page.app, &who, id, &change.name).await.map(|()| Done::Saved),

@@ -2,7 +2,7 @@
 
 use axum::Extension;
 use axum::extract::State;
-use axum::http::header::{COOKIE, LOCATION, SET_COOKIE};
+use axum::http::header::{LOCATION, SET_COOKIE};
 use axum::http::request::Parts;
 use axum::http::{HeaderName, HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
@@ -10,7 +10,7 @@ use cookie::{Cookie, SameSite};
 
 use super::error::ErrorReply;
 use crate::app::App;
-use crate::http::edge::Cause;
+use crate::http::edge::{self, Cause};
 use crate::kernel::{Secret, text};
 use crate::oauth::forward_auth::{self, Held, Identity, Verdict};
 
@@ -37,16 +37,7 @@ async fn answer(app: &App, request: &Parts, redirect: StatusCode) -> Result<Resp
     };
     let secure = site.starts_with("https:");
     let name = |kind| format!("{}doorward_{kind}", if secure { "__Host-" } else { "" });
-    let read = |kind| {
-        let mut pairs = request
-            .headers
-            .get_all(COOKIE)
-            .iter()
-            .flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
-        pairs.find_map(|pair| {
-            str::from_utf8(pair.trim_ascii()).ok()?.strip_prefix(&name(kind))?.strip_prefix('=')
-        })
-    };
+    let read = |kind| edge::cookie(&request.headers, &name(kind));
     let send = |url: String, kind, value: Secret| {
         let cookie = Cookie::build((name(kind), value.expose()))
             .path("/")

@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use axum::http::header::{COOKIE, SET_COOKIE};
+use axum::http::header::SET_COOKIE;
 use axum::http::{HeaderMap, HeaderName};
 use cookie::SameSite;
 
 use crate::app::App;
+use crate::http::edge;
 use crate::kernel::{Period, Secret};
 use crate::workflows::gate::CHALLENGE_LIFETIME;
 
@@ -31,13 +32,9 @@ impl Cookie {
         format!("{prefix}doorward_{self}")
     }
 
-    /// Works on bytes, so that another site's malformed cookie cannot hide ours.
     pub fn read(self, app: &App, headers: &HeaderMap) -> Option<Secret> {
-        let start = format!("{}=", self.name(app));
-        let mut pairs =
-            headers.get_all(COOKIE).into_iter().flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
-        let value = pairs.find_map(|pair| pair.trim_ascii().strip_prefix(start.as_bytes()))?;
-        str::from_utf8(value).ok().filter(|value| value.len() == Secret::GENERATED_LENGTH).map(Secret::from)
+        let value = edge::cookie(headers, &self.name(app));
+        value.filter(|value| value.len() == Secret::GENERATED_LENGTH).map(Secret::from)
     }
 
     pub fn set(self, app: &App, value: &Secret) -> (HeaderName, String) {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use askama::Template;
 use axum::extract::FromRequestParts;
 use axum::http::Method;
-use axum::http::header::{COOKIE, ORIGIN};
+use axum::http::header::ORIGIN;
 use axum::http::request::Parts;
 use axum::response::{Html, IntoResponse, Redirect, Response};
 
@@ -74,11 +74,7 @@ impl Page {
             path: request.uri.path().to_owned(),
             done: param("done").and_then(|name| name.parse().ok()),
             browser_is_new: browser.is_none(),
-            makes_passkeys: headers
-                .get_all(COOKIE)
-                .iter()
-                .filter_map(|line| line.to_str().ok())
-                .any(|line| line.contains("doorward_passkeys=1")),
+            makes_passkeys: edge::cookie(headers, "doorward_passkeys") == Some("1"),
             browser: browser.unwrap_or_else(Secret::generate),
             // Browsers send `Origin` with every POST.
             cookies_withheld: request.method == Method::POST

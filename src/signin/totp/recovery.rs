@@ -1,10 +1,8 @@
 //! Recovery codes, for when the second factor is lost.
 
-use rand::seq::IndexedRandom;
-
 use crate::accounts::credentials::{self, Credential, Kind};
 use crate::audit::{Action, Event, Origin};
-use crate::kernel::{Digest, Fault, UserId};
+use crate::kernel::{Digest, Fault, UserId, typeable_code};
 use crate::store::{Conn, Tx};
 
 const HOW_MANY: usize = 10;
@@ -19,13 +17,7 @@ pub fn lookup(user: UserId, typed: &str) -> Digest {
 
 /// Replaces all of a locked user's codes.
 pub async fn renew(tx: &Tx, user: UserId, origin: &Origin) -> Result<Vec<String>, Fault> {
-    let group = || {
-        (0..4)
-            .filter_map(|_| ALPHABET.choose(&mut rand::rng()))
-            .map(|&letter| char::from(letter))
-            .collect::<String>()
-    };
-    let codes: Vec<_> = (0..HOW_MANY).map(|_| [group(), group(), group(), group()].join("-")).collect();
+    let codes: Vec<_> = (0..HOW_MANY).map(|_| typeable_code(ALPHABET, 4)).collect();
     let stored = |code: &String| Credential {
         lookup: Some(lookup(user, code)),
         ..Credential::new(user, Kind::RecoveryCode, "", tx.now())

@@ -70,11 +70,7 @@ pub(in crate::workflows) async fn open(
 pub async fn rename(app: &App, who: &SignedIn, id: Uuid, name: &str) -> Result<(), Error> {
     let (name, tx) = (check_name(name)?.to_owned(), app.db.begin().await?);
     users::lock(&tx, who.user.id).await?;
-    let credential = credentials::of_user(&tx, who.user.id)
-        .await?
-        .into_iter()
-        .find(|it| it.id == id)
-        .ok_or(AccountError::NoSuchCredential)?;
+    let credential = credentials::get(&tx, who.user.id, id).await?;
     credentials::save(&tx, &Credential { name, ..credential }).await?;
     Ok(tx.commit().await?)
 }
