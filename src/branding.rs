@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::config::BrandingConfig;
-use crate::kernel::{Colour, Digest, Fault, base64url, text};
+use crate::kernel::{Colour, Digest, Fault, base64url, encoding, text};
 
 /// The dark theme's `--surface`.
 const DARK_SURFACE: Colour = Colour([0x16, 0x1d, 0x1c]);
@@ -35,7 +35,7 @@ impl Branding {
         let own = config
             .stylesheet
             .as_deref()
-            .map(|file| text::read_file(file).map_err(|why| unreadable("stylesheet", file, why.0)));
+            .map(|file| encoding::read_file(file).map_err(|why| unreadable("stylesheet", file, why.0)));
         let css = format!(
             ":root {{ --accent: {accent}; --on-accent: {}; --link: light-dark({}, {}); }}\n{}",
             accent.ink(),

@@ -20,6 +20,7 @@ pub mod permission;
 pub mod provider;
 pub mod refresh_token;
 pub mod resource;
+pub mod retired_sub;
 pub mod revoked_token;
 pub mod role;
 pub mod session;

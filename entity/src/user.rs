@@ -34,6 +34,8 @@ pub struct Model {
     /// The full name and the last name, folded for searching.
     pub name_key: Option<String>,
     pub last_name_key: Option<String>,
+    /// The hash of the row that an import made this account from.
+    pub import_digest: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

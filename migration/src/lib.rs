@@ -9,6 +9,7 @@ mod m0004_providers;
 mod m0005_devices;
 mod m0006_credentials;
 mod m0007_registration;
+mod m0008_imports;
 mod schema;
 
 pub use sea_orm_migration::MigratorTrait;
@@ -27,6 +28,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0005_devices::Migration),
             Box::new(m0006_credentials::Migration),
             Box::new(m0007_registration::Migration),
+            Box::new(m0008_imports::Migration),
         ]
     }
 }

@@ -119,8 +119,12 @@ impl Credential {
 
 /// The oldest first.
 pub async fn of_user(conn: &impl Conn, user: UserId) -> Result<Vec<Credential>, Fault> {
-    let rows = Entity::find().filter(Column::UserId.eq(user.0)).order_by_asc(Column::Id).all(conn).await?;
-    rows.into_iter().map(Credential::from_row).collect()
+    of_users(conn, &[user]).await
+}
+
+pub async fn of_users(conn: &impl Conn, users: &[UserId]) -> Result<Vec<Credential>, Fault> {
+    let theirs = Entity::find().filter(Column::UserId.is_in(users.iter().map(|id| id.0)));
+    theirs.order_by_asc(Column::Id).all(conn).await?.into_iter().map(Credential::from_row).collect()
 }
 
 /// Another user's is as good as missing.

@@ -3,24 +3,30 @@
 use std::num::NonZero;
 use std::sync::Arc;
 
-use argon2::{Argon2, PasswordHasher, PasswordVerifier};
+use argon2::{Argon2, PasswordHasher};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::NewPassword;
-use super::password::{MOST_BYTES, normalise};
-use crate::kernel::{Fault, Secret};
+use super::password::normalise;
+use super::schemes::Scheme;
+use crate::kernel::{Fault, Malformed, Secret};
 
 /// Each worker holds 19 MiB while it runs.
 const MOST_WORKERS: usize = 8;
 const WAITING_PER_WORKER: usize = 128;
 
-/// A PHC string, or a bcrypt hash.
+/// In one of the forms that [`Scheme`] reads.
 #[derive(Clone, Debug)]
 pub struct PasswordHash(Secret);
 
 impl PasswordHash {
     pub fn stored(text: String) -> Self {
         Self(text.into())
+    }
+
+    /// Another system's hash, if we can check it and can afford to.
+    pub fn imported(text: String) -> Result<Self, Malformed> {
+        text.parse::<Scheme>().map(|_| Self::stored(text))
     }
 
     pub fn expose(&self) -> &str {
@@ -96,20 +102,23 @@ fn hash(password: &Secret) -> Result<PasswordHash, Fault> {
     Ok(PasswordHash::stored(hash.to_string()))
 }
 
+/// We normalise passwords and other systems do not. An argon2 hash may be either's, so both spellings are tried.
 fn verify(password: &Secret, stored: Option<&PasswordHash>) -> Result<Verdict, Fault> {
-    if password.expose().len() > MOST_BYTES {
+    let (typed, normal) = (password.expose(), normalise(password));
+    let Some(stored) = stored else {
+        (0..=usize::from(typed != normal)).try_for_each(|_| hash(password).map(drop))?;
         return Ok(Verdict::Wrong);
-    }
-    let Some(stored) = stored else { return hash(password).map(|_| Verdict::Wrong) };
-    if stored.expose().starts_with("$2") {
-        // bcrypt hashes come from systems that did not normalise.
-        let right = bcrypt::verify(password.expose(), stored.expose())
-            .map_err(|_| Fault::internal("a bcrypt hash is malformed"))?;
-        return Ok(if right { Verdict::Right { modern: Some(hash(password)?) } } else { Verdict::Wrong });
-    }
-    let parsed = argon2::PasswordHash::new(stored.expose()).map_err(Fault::internal)?;
-    let right = Argon2::default().verify_password(normalise(password).as_bytes(), &parsed).is_ok();
-    Ok(if right { Verdict::Right { modern: None } } else { Verdict::Wrong })
+    };
+    let scheme: Scheme =
+        stored.expose().parse().map_err(|why| Fault::internal(format!("a stored password {why}")))?;
+    let by_normal = scheme.is_argon2() && scheme.accepts(&normal)?;
+    Ok(if by_normal && scheme.is_current() {
+        Verdict::Right { modern: None }
+    } else if by_normal || ((typed != normal || !scheme.is_argon2()) && scheme.accepts(typed)?) {
+        Verdict::Right { modern: Some(hash(password)?) }
+    } else {
+        Verdict::Wrong
+    })
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! People's accounts at other providers. An identity is an issuer and a subject, and never an address.
 
+use std::collections::HashSet;
+
 use doorward_entity::identity::{Column, Entity, Model};
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder};
@@ -25,17 +27,37 @@ pub async fn owner(conn: &impl Conn, identity: &Identity) -> Result<Option<UserI
 }
 
 pub async fn of_user(conn: &impl Conn, user: UserId) -> Result<Vec<Identity>, Fault> {
-    let rows =
-        Entity::find().filter(Column::UserId.eq(user.0)).order_by_asc(Column::CreatedAt).all(conn).await?;
-    Ok(rows
-        .into_iter()
-        .map(|Model { issuer, subject, provider_id, label, .. }| Identity {
-            issuer,
-            subject,
-            provider_id,
-            label,
-        })
-        .collect())
+    Ok(of_users(conn, &[user]).await?.into_iter().map(|(_, identity)| identity).collect())
+}
+
+pub async fn of_users(conn: &impl Conn, users: &[UserId]) -> Result<Vec<(UserId, Identity)>, Fault> {
+    let theirs = Entity::find().filter(Column::UserId.is_in(users.iter().map(|id| id.0)));
+    let read = |Model { issuer, subject, provider_id, label, user_id, .. }| {
+        (UserId(user_id), Identity { issuer, subject, provider_id, label })
+    };
+    Ok(theirs.order_by_asc(Column::CreatedAt).all(conn).await?.into_iter().map(read).collect())
+}
+
+/// The issuer and subject of each of these that has an owner, and perhaps of others.
+pub async fn linked_among(
+    conn: &impl Conn,
+    identities: &[&Identity],
+) -> Result<HashSet<(String, String)>, Fault> {
+    let issuers: HashSet<_> = identities.iter().map(|it| &it.issuer).collect();
+    let near = Entity::find()
+        .filter(Column::Issuer.is_in(issuers))
+        .filter(Column::Subject.is_in(identities.iter().map(|it| &it.subject)));
+    Ok(near.all(conn).await?.into_iter().map(|row| (row.issuer, row.subject)).collect())
+}
+
+pub async fn insert_all(tx: &Tx, identities: &[(UserId, &Identity)]) -> Result<(), Fault> {
+    let row = |&(user, identity): &(UserId, &Identity)| {
+        let Identity { issuer, subject, provider_id, label } = identity.clone();
+        Model { issuer, subject, user_id: user.0, provider_id, label, created_at: tx.now().millis() }
+            .into_active_model()
+    };
+    Entity::insert_many(identities.iter().map(row).collect::<Vec<_>>()).exec_without_returning(tx).await?;
+    Ok(())
 }
 
 /// `how` says what justified it.
@@ -46,9 +68,7 @@ pub async fn link(
     how: &str,
     origin: &Origin,
 ) -> Result<(), Fault> {
-    let Identity { issuer, subject, provider_id, label } = identity.clone();
-    let row = Model { issuer, subject, user_id: user.0, provider_id, label, created_at: tx.now().millis() };
-    Entity::insert(row.into_active_model()).exec_without_returning(tx).await?;
+    insert_all(tx, &[(user, identity)]).await?;
     Event::new(Action::IdentityLink, user)
         .metadata(json!({"identity": identity, "how": how}))
         .record(tx, origin)

@@ -8,7 +8,9 @@ pub mod links;
 pub mod names;
 mod password;
 mod profile;
+mod schemes;
 pub mod search;
+pub mod subs;
 mod user;
 pub mod users;
 

@@ -6,7 +6,7 @@ use crate::config::PasswordConfig;
 use crate::i18n::Message;
 use crate::kernel::{Secret, text};
 
-pub(super) const MOST_BYTES: usize = 1024;
+const MOST_BYTES: usize = 1024;
 
 /// A password is common if it is among about this many first guesses, variations of well-known ones included.
 const COMMON: u64 = 100_000;

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::{PasswordHash, Profile};
 use crate::i18n::Locale;
-use crate::kernel::{Email, Fault, Timestamp, UserId, text};
+use crate::kernel::{Digest, Email, Fault, Timestamp, UserId, text};
 use crate::store::parsed;
 
 #[derive(
@@ -51,6 +51,8 @@ pub struct User {
     pub updated_at: Timestamp,
     pub last_login_at: Option<Timestamp>,
     pub assisted_reset_until: Option<Timestamp>,
+    /// By this an import knows a row that it has brought before, whatever has become of the account.
+    pub import_digest: Option<Digest>,
 }
 
 impl User {
@@ -75,6 +77,7 @@ impl User {
             updated_at: now,
             last_login_at: None,
             assisted_reset_until: None,
+            import_digest: None,
         }
     }
 
@@ -144,6 +147,7 @@ impl User {
             updated_at: Timestamp::from_millis(row.updated_at),
             last_login_at: row.last_login_at.map(Timestamp::from_millis),
             assisted_reset_until: row.assisted_reset_until.map(Timestamp::from_millis),
+            import_digest: row.import_digest.map(Digest::stored),
         })
     }
 
@@ -170,6 +174,7 @@ impl User {
             assisted_reset_until: self.assisted_reset_until.map(Timestamp::millis),
             name_key: self.profile.full_name().as_deref().map(text::fold),
             last_name_key: self.profile.text("last_name").map(text::fold),
+            import_digest: self.import_digest.clone().map(String::from),
         })
     }
 }

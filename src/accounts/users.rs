@@ -3,13 +3,13 @@
 use doorward_entity::user::{Column, Entity};
 use sea_orm::sea_query::{Expr, LockType};
 use sea_orm::{
-    ActiveModelTrait, ColumnTrait, DbErr, EntityTrait, ExprTrait, IntoActiveModel, PaginatorTrait,
-    QueryFilter, QuerySelect, Select, SqlErr,
+    ActiveModelTrait, ColumnTrait, Condition, DbErr, EntityTrait, ExprTrait, IntoActiveModel, PaginatorTrait,
+    QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select, SqlErr,
 };
 
 use super::{AccountError, PasswordHash, User};
 use crate::kernel::{Email, Fault, UserId, text};
-use crate::store::{Conn, Tx};
+use crate::store::{BATCH, Conn, Tx};
 
 pub async fn find(conn: &impl Conn, id: UserId) -> Result<Option<User>, Fault> {
     one(conn, Entity::find_by_id(id.0)).await
@@ -27,12 +27,14 @@ pub async fn find_by_name(conn: &impl Conn, name: &str) -> Result<Option<User>, 
     one(conn, Entity::find().filter(Column::UsernameKey.eq(&key).or(Column::EmailKey.eq(&key)))).await
 }
 
-/// No username looks like an id, so there is no doubt which is meant.
+/// Only an imported username can look like an id, and the id comes first.
 pub async fn find_by_id_or_name(conn: &impl Conn, name: &str) -> Result<Option<User>, Fault> {
-    match name.trim().parse() {
-        Ok(id) => find(conn, UserId(id)).await,
-        Err(_) => find_by_name(conn, name).await,
+    if let Ok(id) = name.trim().parse()
+        && let Some(user) = find(conn, UserId(id)).await?
+    {
+        return Ok(Some(user));
     }
+    find_by_name(conn, name).await
 }
 
 pub async fn find_by_email(conn: &impl Conn, email: &Email) -> Result<Option<User>, Fault> {
@@ -45,6 +47,28 @@ pub async fn lock_by_email(tx: &Tx, email: &Email) -> Result<Option<User>, Fault
 
 pub async fn find_many(conn: &impl Conn, ids: Vec<uuid::Uuid>) -> Result<Vec<User>, Fault> {
     Entity::find().filter(Column::Id.is_in(ids)).all(conn).await?.into_iter().map(User::from_row).collect()
+}
+
+/// The next batch in the order of their ids.
+pub async fn after(conn: &impl Conn, id: Option<UserId>) -> Result<Vec<User>, Fault> {
+    let later = Entity::find().apply_if(id, |query, id| query.filter(Column::Id.gt(id.0)));
+    later.order_by_asc(Column::Id).limit(BATCH).all(conn).await?.into_iter().map(User::from_row).collect()
+}
+
+/// The accounts that have an id or a name of one of these, or came from the same imported row.
+pub async fn rivals(conn: &impl Conn, users: &[&User]) -> Result<Vec<User>, Fault> {
+    let usernames = || users.iter().filter_map(|user| user.username.as_deref().map(text::fold));
+    let emails = || users.iter().filter_map(|user| user.email.as_ref().map(Email::key));
+    let any = Condition::any()
+        .add(Column::Id.is_in(users.iter().map(|user| user.id.0)))
+        .add(Column::Sub.is_in(users.iter().map(|user| &user.sub)))
+        .add(Column::UsernameKey.is_in(usernames().chain(emails())))
+        .add(Column::EmailKey.is_in(emails().chain(usernames().filter(|name| name.contains('@')))))
+        .add(
+            Column::ImportDigest
+                .is_in(users.iter().filter_map(|user| user.import_digest.clone().map(String::from))),
+        );
+    Entity::find().filter(any).all(conn).await?.into_iter().map(User::from_row).collect()
 }
 
 pub async fn count_active(conn: &impl Conn) -> Result<u64, Fault> {
@@ -60,22 +84,36 @@ async fn one(conn: &impl Conn, query: Select<Entity>) -> Result<Option<User>, Fa
 }
 
 pub async fn insert(tx: &Tx, user: &User) -> Result<(), AccountError> {
-    Entity::insert(user.to_row()?.into_active_model())
-        .exec_without_returning(tx)
-        .await
-        .map(drop)
-        .map_err(clash)
+    ensure_address_is_no_username(tx, user).await?;
+    insert_all(tx, vec![user]).await
+}
+
+/// The caller has looked for their [`rivals`].
+pub async fn insert_all(tx: &Tx, users: Vec<&User>) -> Result<(), AccountError> {
+    let rows = users
+        .into_iter()
+        .map(|user| Ok(user.to_row()?.into_active_model()))
+        .collect::<Result<Vec<_>, Fault>>()?;
+    Entity::insert_many(rows).exec_without_returning(tx).await.map(drop).map_err(clash)
+}
+
+/// An imported username may have an `@`, and no text may name two accounts.
+async fn ensure_address_is_no_username(tx: &Tx, user: &User) -> Result<(), AccountError> {
+    let Some(email) = &user.email else { return Ok(()) };
+    let other = Entity::find().filter(Column::UsernameKey.eq(email.key())).filter(Column::Id.ne(user.id.0));
+    one(tx, other).await?.map_or(Ok(()), |_| Err(AccountError::EmailTaken))
 }
 
 /// Writes back an account that was read with [`lock`].
 pub async fn save(tx: &Tx, user: &User) -> Result<(), AccountError> {
+    ensure_address_is_no_username(tx, user).await?;
     Entity::update(user.to_row()?.into_active_model().reset_all()).exec(tx).await.map(drop).map_err(clash)
 }
 
 /// Everything that refers to the account goes with it, except the audit log.
 pub async fn delete(tx: &Tx, user: &User) -> Result<(), Fault> {
     Entity::delete_by_id(user.id.0).exec(tx).await?;
-    Ok(())
+    super::subs::retire(tx, &user.sub).await
 }
 
 /// Stores another hash of the same password, unless the password has been changed since `user` was read.

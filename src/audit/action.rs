@@ -26,6 +26,8 @@ actions! {
         UserDelete = "user.delete",
         UserPurge = "user.purge",
         UserRecover = "user.recover",
+        UsersImport = "user.import",
+        UsersExport = "user.export",
         PasswordSet = "password.set",
         ResetAllow = "password.allow_reset",
         SessionEnd = "session.end",

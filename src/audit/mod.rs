@@ -96,8 +96,11 @@ impl Event {
     }
 
     pub async fn record(self, tx: &Tx, origin: &Origin) -> Result<(), Fault> {
-        tx.tally(self.action.into());
-        let row = audit_log::Model {
+        record_all(tx, vec![self], origin).await
+    }
+
+    fn into_row(self, tx: &Tx, origin: &Origin) -> audit_log::Model {
+        audit_log::Model {
             id: Uuid::now_v7(),
             actor_type: <&str>::from(origin.actor).to_owned(),
             actor_id: origin.actor.user_id().map(|id| id.0),
@@ -109,8 +112,14 @@ impl Event {
             ip_address: origin.ip.map(|ip| ip.to_string()),
             user_agent: origin.user_agent.clone(),
             created_at: tx.now().millis(),
-        };
-        audit_log::Entity::insert(row.into_active_model()).exec_without_returning(tx).await?;
-        Ok(())
+        }
     }
+}
+
+pub async fn record_all(tx: &Tx, events: Vec<Event>, origin: &Origin) -> Result<(), Fault> {
+    events.iter().for_each(|event| tx.tally(event.action.into()));
+    let rows: Vec<_> =
+        events.into_iter().map(|event| event.into_row(tx, origin).into_active_model()).collect();
+    audit_log::Entity::insert_many(rows).exec_without_returning(tx).await?;
+    Ok(())
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::output::{self, Format, say, time};
 use super::{Context, Outcome};
-use crate::kernel::text;
+use crate::kernel::{encoding, text};
 use crate::rbac::Authority;
 use crate::workflows::admin::keys;
 use crate::workflows::upkeep;
@@ -58,7 +58,7 @@ pub async fn run(command: Command, context: &Context) -> Outcome {
         Command::Rotate { now, format } => (keys::rotate(&app, &authority.permit()?, now).await?, format),
         Command::Revoke { kid, format } => (keys::revoke(&app, &authority.permit()?, &kid).await?, format),
         Command::Import { pem, kid, now, format } => {
-            let text = text::read_file(&pem).map_err(|why| format!("{}: {why}", pem.display()))?;
+            let text = encoding::read_file(&pem).map_err(|why| format!("{}: {why}", pem.display()))?;
             (keys::import(&app, &authority.permit()?, &text.into(), kid, now).await?, format)
         }
         Command::Rekey { new_key_file } => {

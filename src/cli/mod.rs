@@ -11,6 +11,7 @@ mod output;
 mod prompt;
 mod serve;
 mod settings;
+mod transfer;
 mod user;
 
 use std::path::{Path, PathBuf};

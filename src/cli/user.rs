@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::output::{self, Format, say};
-use super::{Context, Outcome, prompt};
+use super::{Context, Outcome, prompt, transfer};
 use crate::accounts::{Status, User};
 use crate::kernel::Paging;
 use crate::rbac::Authority;
@@ -33,6 +33,10 @@ pub enum Command {
     },
     /// List users, the newest first
     List(List),
+    /// Import users from other systems' files, with their passwords
+    Import(transfer::ImportArgs),
+    /// Write every user to standard output
+    Export(transfer::ExportArgs),
     /// Suspend a user, and end their sessions and grants
     Disable {
         /// An id, a username or an address
@@ -106,6 +110,8 @@ pub async fn run(command: Command, context: &Context) -> Outcome {
             add(context, account, new, &roles).await
         }
         Command::List(args) => list(context, args).await,
+        Command::Import(args) => transfer::import(args, context).await,
+        Command::Export(args) => transfer::export(args, context).await,
         Command::Disable { user } => set_status(context, &user, Status::Suspended).await,
         Command::Enable { user } => set_status(context, &user, Status::Active).await,
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use doorward_entity::client::{Column, Entity};
-use doorward_entity::consent;
+use doorward_entity::{consent, user};
 use sea_orm::{
     ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter, QueryOrder,
 };
@@ -42,6 +42,11 @@ pub async fn is_in_use(conn: &impl Conn, id: &ClientId) -> Result<bool, Fault> {
     Ok(consent::Entity::find().filter(consent::Column::ClientId.eq(id.as_str())).one(conn).await?.is_some())
 }
 
+/// A client's own tokens would then pass for that user's.
+pub async fn is_a_users_sub(conn: &impl Conn, id: &ClientId) -> Result<bool, Fault> {
+    Ok(user::Entity::find().filter(user::Column::Sub.eq(id.as_str())).one(conn).await?.is_some())
+}
+
 /// As [`update`], but with no audit row where only the time has changed.
 pub async fn refresh(tx: &Tx, before: &Client, after: &Client, origin: &Origin) -> Result<(), Fault> {
     if before.settings != after.settings {
@@ -52,6 +57,12 @@ pub async fn refresh(tx: &Tx, before: &Client, after: &Client, origin: &Origin) 
 }
 
 pub async fn insert(tx: &Tx, client: &Client, origin: &Origin) -> Result<(), Fault> {
+    if is_a_users_sub(tx, &client.id).await? {
+        return Err(Fault::internal(format!(
+            "the client id {} is the sub of a user; choose another",
+            client.id
+        )));
+    }
     Entity::insert(client.to_row()?.into_active_model()).exec_without_returning(tx).await?;
     Event::new(Action::ClientCreate, &client.id)
         .changes(&Value::Null, &client.audited()?)

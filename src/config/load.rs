@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::Settings;
 use super::environment::Overrides;
 use crate::kernel::lenient::{self, Problem};
-use crate::kernel::text;
+use crate::kernel::{encoding, text};
 
 /// Settings that may be given as `<key>_file`.
 const SECRETS: &[&str] =
@@ -39,7 +39,7 @@ impl Settings {
     ) -> Result<Self, ConfigError> {
         let origin = file.map_or("settings".to_owned(), |file| file.display().to_string());
         let base = file.and_then(Path::parent).unwrap_or(Path::new(""));
-        let text = file.map_or(Ok(String::new()), text::read_file).map_err(|problem| vec![problem.0]);
+        let text = file.map_or(Ok(String::new()), encoding::read_file).map_err(|problem| vec![problem.0]);
         text.and_then(|text| Self::parse(&text, base, variables))
             .map_err(|problems| ConfigError { origin, problems })
     }
@@ -101,7 +101,7 @@ fn read_secret_files(
         } else if !plain_is_override {
             let secret = file.as_str().ok_or("must be a path".to_owned()).and_then(|file| {
                 let file = base.join(file);
-                text::read_file(&file).map_err(|error| format!("{} {error}", file.display()))
+                encoding::read_file(&file).map_err(|error| format!("{} {error}", file.display()))
             });
             match secret {
                 Ok(secret) => drop(table.insert(key.to_owned(), secret.trim_end_matches('\n').into())),

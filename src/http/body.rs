@@ -21,6 +21,10 @@ pub const FORM: &str = "application/x-www-form-urlencoded";
 pub enum BodyError {
     #[error("the body must have at most {MOST_BYTES} bytes")]
     TooLarge,
+    #[error(
+        "an upload must have at most {0} MB and 200 parts; import larger files with `doorward user import`"
+    )]
+    UploadTooLarge(u64),
     #[error("the body did not arrive in time")]
     TooSlow,
 }

@@ -137,7 +137,9 @@ impl From<Fault> for Failure {
 impl From<BodyError> for Failure {
     fn from(error: BodyError) -> Self {
         match error {
-            BodyError::TooLarge => Self::new(StatusCode::PAYLOAD_TOO_LARGE, "too_large", "error-too-large"),
+            BodyError::TooLarge | BodyError::UploadTooLarge(_) => {
+                Self::new(StatusCode::PAYLOAD_TOO_LARGE, "too_large", "error-too-large")
+            }
             BodyError::TooSlow => Self::new(StatusCode::REQUEST_TIMEOUT, "bad_request", "error-bad-request"),
         }
         .hint(error)

@@ -4,6 +4,7 @@ mod algorithm;
 mod clock;
 mod colour;
 mod email;
+pub mod encoding;
 mod fault;
 mod ids;
 pub mod lenient;

@@ -12,7 +12,7 @@ use super::builtin::SUPER_ADMIN;
 use super::{RbacError, Role, roles};
 use crate::audit::{Action, Event, Origin};
 use crate::kernel::{Fault, Timestamp, UserId};
-use crate::store::{Conn, Tx};
+use crate::store::{BATCH, Conn, Tx};
 
 /// If the user has the role already, it now counts as given by hand.
 pub async fn assign(tx: &Tx, user: UserId, role: &Role, origin: &Origin) -> Result<(), RbacError> {
@@ -101,6 +101,26 @@ async fn insert(
     };
     Entity::insert(row.into_active_model()).exec_without_returning(tx).await?;
     Ok(record(tx, Action::RoleAssign, user, role, origin).await?)
+}
+
+/// For new users, whose own audit rows name their roles. The caller keeps to the roles' limits.
+pub async fn insert_all(tx: &Tx, held: &[(UserId, &Role)], origin: &Origin) -> Result<(), Fault> {
+    let (assigned_by, assigned_at) = (origin.actor.user_id().map(|id| id.0), tx.now().millis());
+    if held.iter().any(|(_, role)| role.is_admin()) {
+        tx.tally("admin.change");
+    }
+    for chunk in held.chunks(BATCH as usize) {
+        let row = |(user, role): &(UserId, &Role)| Model {
+            user_id: user.0,
+            role_id: role.id.0,
+            assigned_by,
+            assigned_at,
+            provider_id: None,
+        };
+        let rows: Vec<_> = chunk.iter().map(|it| row(it).into_active_model()).collect();
+        Entity::insert_many(rows).exec_without_returning(tx).await?;
+    }
+    Ok(())
 }
 
 /// Does nothing if the user lacks the role.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::definitions::{self, PermissionChanges, RoleChanges};
 use super::permissions::{self, Permission};
 use super::{Authority, RbacError, Role, builtin, roles};
-use crate::kernel::text;
+use crate::kernel::{encoding, text};
 use crate::store::{Conn, Db, Lock, Tx};
 
 #[derive(Default, Serialize)]
@@ -81,7 +81,8 @@ struct RoleEntry<S> {
 }
 
 pub async fn apply(db: &Db, path: &Path, authority: &Authority) -> Result<Report, RbacError> {
-    let text = text::read_file(path).map_err(|why| RbacError::File(format!("{}: {why}", path.display())))?;
+    let text =
+        encoding::read_file(path).map_err(|why| RbacError::File(format!("{}: {why}", path.display())))?;
     let file = File { path, text: &text, authority };
     if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) {
         let document = toml::from_str::<Document<toml::Spanned<String>>>(&text).map_err(|error| {

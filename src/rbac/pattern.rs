@@ -23,6 +23,12 @@ pub fn is_code(text: &str) -> bool {
     text.len() <= 100 && text.split('.').all(part)
 }
 
+/// A role's code for another system's name for it: "Content Editors" gives `Content-Editors`.
+pub fn code_for(name: &str) -> Option<String> {
+    let code = name.split_whitespace().collect::<Vec<_>>().join("-");
+    (is_code(&code) && code.parse::<uuid::Uuid>().is_err()).then_some(code)
+}
+
 pub fn is_wildcard(text: &str) -> bool {
     text == "*" || text.strip_suffix(".*").is_some_and(is_code)
 }

@@ -70,19 +70,15 @@ impl Db {
     /// Begins a transaction once no other holds `lock`.
     pub async fn begin_with(&self, lock: Lock) -> Result<Tx, Fault> {
         let tx = self.begin().await?;
-        // SQLite has one writer anyway.
-        if tx.get_database_backend() == DbBackend::Postgres {
-            const NAMESPACE: i32 = i32::from_be_bytes(*b"door");
-            let wait = format!("SELECT pg_advisory_xact_lock({NAMESPACE}, {})", lock as i32);
-            match lock {
-                // Another replica's migration may take long.
-                Lock::Schema => tx.inner.execute_unprepared(&wait).await?,
-                Lock::Keys | Lock::Roles | Lock::Clients | Lock::Leases => {
-                    tx.execute_unprepared(&wait).await?
-                }
-            };
+        tx.lock(lock).await.map(|()| tx)
+    }
+
+    /// Lets SQLite's writer keep 32 MB of pages from now on, for a command that writes a great deal.
+    pub async fn enlarge_cache(&self) -> Result<(), Fault> {
+        if self.get_database_backend() == DbBackend::Sqlite {
+            self.writer.execute_unprepared("PRAGMA cache_size = -32000").await?;
         }
-        Ok(tx)
+        Ok(())
     }
 
     /// Applies the missing migrations, all or none, and says how many there were.
@@ -114,6 +110,31 @@ impl Db {
 }
 
 impl Tx {
+    /// Waits until no other transaction holds `lock`.
+    pub async fn lock(&self, lock: Lock) -> Result<(), Fault> {
+        // SQLite has one writer anyway.
+        if self.get_database_backend() == DbBackend::Postgres {
+            const NAMESPACE: i32 = i32::from_be_bytes(*b"door");
+            let wait = format!("SELECT pg_advisory_xact_lock({NAMESPACE}, {})", lock as i32);
+            match lock {
+                // Another replica's migration may take long.
+                Lock::Schema => self.inner.execute_unprepared(&wait).await?,
+                Lock::Keys | Lock::Roles | Lock::Clients | Lock::Leases => {
+                    self.execute_unprepared(&wait).await?
+                }
+            };
+        }
+        Ok(())
+    }
+
+    /// For a transaction that fills tables. PostgreSQL would keep the plans that suited them while they were small.
+    pub async fn expect_growth(&self) -> Result<(), Fault> {
+        if self.get_database_backend() == DbBackend::Postgres {
+            self.execute_unprepared("SET LOCAL enable_seqscan = off; SET LOCAL jit = off").await?;
+        }
+        Ok(())
+    }
+
     pub async fn commit(self) -> Result<(), Fault> {
         promptly(self.get_database_backend(), self.inner.commit()).await?;
         for event in self.events.into_inner().unwrap_or_else(PoisonError::into_inner) {

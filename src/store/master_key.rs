@@ -53,6 +53,10 @@ impl MasterKey {
         former.push(std::mem::replace(current, Arc::new(key)));
     }
 
+    pub(super) fn has_changed(&self) -> bool {
+        !self.keys.read().unwrap_or_else(PoisonError::into_inner).1.is_empty()
+    }
+
     fn current(&self) -> Arc<Key> {
         Arc::clone(&self.keys.read().unwrap_or_else(PoisonError::into_inner).0)
     }

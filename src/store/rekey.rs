@@ -38,6 +38,12 @@ impl MasterKey {
         file.replace(&current).map(|()| current.0)
     }
 
+    /// For a long transaction, which a rekey may have overtaken. It must hold [`super::Lock::Keys`].
+    pub async fn catch_up(&self, tx: &Tx) -> Result<(), Fault> {
+        self.follow(tx).await?;
+        if self.has_changed() { self.reseal(tx).await } else { Ok(()) }
+    }
+
     /// Seals again whatever a former key sealed. Each such column is listed here; its context is its row's key.
     pub async fn reseal(&self, tx: &Tx) -> Result<(), Fault> {
         self.column::<signing_key::Entity, String>(

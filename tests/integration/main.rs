@@ -15,4 +15,5 @@ mod harness;
 mod operations;
 mod protocol;
 mod signin;
+mod transfer;
 mod upstream;

@@ -6,6 +6,7 @@ mod audit;
 mod chart;
 mod confirm;
 mod editor;
+mod import;
 mod keys;
 mod mail;
 mod overview;
@@ -34,6 +35,7 @@ pub fn pages() -> Router<App> {
     let sections = [
         overview::pages(),
         users::pages(),
+        import::pages(),
         user::pages(),
         applications::pages(),
         trials::pages(),

@@ -23,6 +23,7 @@ pub enum Done {
     Rotated,
     Revoked,
     Imported,
+    UsersImported,
     Reachable,
 }
 
@@ -48,6 +49,7 @@ impl Done {
             Self::Rotated => "The rotation is arranged. The list shows when each key signs.".to_owned(),
             Self::Revoked => "The key is revoked, and its tokens no longer work.".to_owned(),
             Self::Imported => "The key has been imported.".to_owned(),
+            Self::UsersImported => "The users have been imported.".to_owned(),
             Self::Reachable => {
                 "The provider answers. Only a sign-in can show whether the secret is right.".to_owned()
             }

@@ -25,7 +25,7 @@ pub use self::done::Done;
 pub use self::form::Form;
 pub use self::notice::Notice;
 pub use self::page::Page;
-pub use self::posted::Posted;
+pub use self::posted::{Posted, Uploaded};
 pub use self::scopes::describe_scopes;
 pub use super::body::Query;
 use super::failure::Failure;

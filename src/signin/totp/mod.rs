@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::accounts::credentials::{Credential, Kind};
 use crate::app::App;
-use crate::kernel::{Fault, Timestamp, UserId};
+use crate::kernel::{Fault, Malformed, Timestamp, UserId};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Seed(Vec<u8>);
@@ -14,6 +14,17 @@ pub struct Seed(Vec<u8>);
 impl Seed {
     pub fn generate() -> Self {
         Self(rand::random::<[u8; 20]>().into())
+    }
+
+    /// Nothing, if it has fewer than the 80 bits that older apps use.
+    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        (10..=128).contains(&bytes.len()).then(|| Self(bytes.into()))
+    }
+
+    pub fn of(app: &App, credential: &Credential) -> Result<Self, Fault> {
+        app.master
+            .open(&credential.id.to_string(), credential.sealed.as_deref().unwrap_or_default())
+            .map(Self)
     }
 
     /// As it is typed into an app.
@@ -52,11 +63,19 @@ impl Seed {
     }
 }
 
+impl std::str::FromStr for Seed {
+    type Err = Malformed;
+
+    fn from_str(text: &str) -> Result<Self, Malformed> {
+        let secret = totp_rs::Secret::try_from_base32(text.replace([' ', '='], "").to_uppercase()).ok();
+        let seed = secret.and_then(|secret| Self::from_bytes(secret.as_bytes()));
+        seed.ok_or_else(|| Malformed::because("must be at least 16 characters of base32"))
+    }
+}
+
 /// The credential as it is once `code` is spent, if that is right and newer than any used before (§5.2).
 pub fn spend(app: &App, credential: &Credential, code: &str) -> Result<Option<Credential>, Fault> {
-    let seed =
-        Seed(app.master.open(&credential.id.to_string(), credential.sealed.as_deref().unwrap_or_default())?);
-    let fresh = seed
+    let fresh = Seed::of(app, credential)?
         .step_of(code, app.now())
         .filter(|step| credential.data.as_u64().is_some_and(|last| last < *step));
     Ok(fresh.map(|step| Credential {

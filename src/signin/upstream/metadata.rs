@@ -57,6 +57,17 @@ pub async fn load(app: &App, provider: &Provider) -> Result<Metadata, UpstreamEr
     })
 }
 
+/// What a provider's identities are filed under. Discovery knows whether its issuer ends in a slash.
+pub async fn namespace(app: &App, provider: &Provider) -> String {
+    let mut issuer = provider.settings.issuer_url.clone();
+    if provider.settings.preset.is_none()
+        && let Ok(Metadata { issuer: Some(found), .. }) = load(app, provider).await
+    {
+        issuer = Some(found.name().to_owned());
+    }
+    Provider::namespace(&provider.settings, issuer.as_deref())
+}
+
 /// After a token named a key that we lack. Nothing, if another such token has just caused a fetch.
 pub async fn refetch(app: &App, provider: &Provider) -> Result<Option<Issuer>, UpstreamError> {
     let Some(url) = &provider.settings.issuer_url else { return Ok(None) };

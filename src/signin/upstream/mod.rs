@@ -9,7 +9,7 @@ mod quirks;
 
 pub use self::attempt::{Attempt, Callback, begin, stash};
 pub use self::claims::Person;
-pub use self::metadata::probe;
+pub use self::metadata::{namespace, probe};
 use crate::accounts::identities;
 use crate::app::App;
 use crate::config::Preset;

@@ -29,6 +29,9 @@ pub async fn create(
     if app.settings.clients.contains_key(&id) || registry::find(&tx, &id).await?.is_some() {
         return Err(ClientError::Exists(id.to_string()));
     }
+    if registry::is_a_users_sub(&tx, &id).await? {
+        return Err(FieldErrors::from(vec![Problem::new("client_id", "is the sub of a user")]).into());
+    }
     let client = Client::new(id, settings, secret.as_ref(), tx.now());
     check(app, &tx, &client).await?;
     registry::insert(&tx, &client, &permit.origin).await?;

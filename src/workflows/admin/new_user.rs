@@ -75,7 +75,7 @@ pub async fn create(
     Ok(user)
 }
 
-async fn send_invitation(app: &App, tx: &Tx, user: &User) -> Result<(), Fault> {
+pub(in crate::workflows) async fn send_invitation(app: &App, tx: &Tx, user: &User) -> Result<(), Fault> {
     let Some(email) = &user.email else { return Ok(()) };
     let mut link = None;
     if app.settings.auth.password.enabled {

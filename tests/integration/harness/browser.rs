@@ -60,6 +60,18 @@ impl Browser {
         self.follow(url.to_owned(), self.exchange(client().post(url).form(fields)).await).await
     }
 
+    /// Posts a multipart form, with each of `files` as its field `files`.
+    pub async fn upload(&self, url: &str, fields: &[(&str, &str)], files: &[&str]) -> Landing {
+        let part = |name: &str, more: &str, text: &str| {
+            format!("--cut\r\nContent-Disposition: form-data; name=\"{name}\"{more}\r\n\r\n{text}\r\n")
+        };
+        let files = files.iter().map(|text| part("files", "; filename=\"upload\"", text));
+        let body: String = fields.iter().map(|(name, text)| part(name, "", text)).chain(files).collect();
+        let request =
+            client().post(self.absolute(url)).header("content-type", "multipart/form-data; boundary=cut");
+        self.follow(self.absolute(url), self.exchange(request.body(body + "--cut--\r\n")).await).await
+    }
+
     /// A form on another site posts to us, so our `SameSite=Lax` cookies stay behind until the next GET.
     pub async fn post_from_elsewhere(&self, url_with_query: &str) -> Landing {
         let (url, body) = url_with_query.split_once('?').unwrap();

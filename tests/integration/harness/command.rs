@@ -25,7 +25,7 @@ pub fn doorward(folder: &Path) -> Command {
 pub struct Output {
     success: bool,
     pub stdout: String,
-    stderr: String,
+    pub stderr: String,
 }
 
 impl Output {
@@ -47,7 +47,14 @@ impl Output {
     #[track_caller]
     pub fn fails_with(&self, message: &str) {
         assert!(!self.success, "succeeded with {}", self.stdout);
+        self.says(message);
+    }
+
+    /// On standard error.
+    #[track_caller]
+    pub fn says(&self, message: &str) -> &Self {
         assert!(self.stderr.contains(message), "expected {message:?} in {}", self.stderr);
+        self
     }
 }
 

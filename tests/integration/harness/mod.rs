@@ -21,7 +21,7 @@ use tokio::net::TcpListener;
 pub use self::api::{ADMIN_KEY, Api};
 pub use self::application::{Application, SECRET, Tokens, VERIFIER};
 pub use self::browser::{Browser, Landing};
-pub use self::command::{Process, doorward};
+pub use self::command::{Output, Process, doorward};
 pub use self::http::{Answer, Send, claims, client, header};
 pub use self::mail::Mail;
 pub use self::receiver::Receiver;

@@ -1,0 +1,121 @@
+//! CSV as spreadsheets and people write it.
+//!
+//! The `csv` crate takes a quote after a space for text, and a quote that is never closed for the rest of the file.
+//! Either would lose users in silence, so cells are split here.
+
+use std::io::BufRead;
+
+use super::{Halt, Record, Row, Sink, Source};
+use crate::kernel::text;
+use crate::workflows::import::fields::Field;
+
+const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
+const HEADER_WITHIN: usize = 30;
+const MOST_ROW_BYTES: usize = 64 * 1024;
+
+pub const NO_HEADER: &str = "has no CSV header with a column for the username or the email";
+
+pub struct Header {
+    line: usize,
+    separator: char,
+    names: Vec<String>,
+}
+
+/// The early line that names the most fields.
+pub fn find_header(head: &str) -> Option<Header> {
+    let lines = (1..).zip(head.lines()).take(HEADER_WITHIN);
+    let readings = lines.flat_map(|(line, text)| {
+        SEPARATORS
+            .into_iter()
+            .filter_map(move |separator| Some(Header { line, separator, names: cells(text, separator)? }))
+    });
+    let fields =
+        |header: &Header| header.names.iter().filter_map(|name| Field::named(name)).collect::<Vec<_>>();
+    readings
+        .filter(|header| fields(header).iter().any(|field| matches!(field, Field::Username | Field::Email)))
+        .min_by_key(|header| std::cmp::Reverse(fields(header).len()))
+}
+
+pub fn read(source: &Source, sink: Sink<'_>) -> Result<(), Halt> {
+    let header =
+        find_header(&super::head(source)?).ok_or_else(|| Halt::Broken(None, NO_HEADER.to_owned()))?;
+    let mut lines = (1..).zip(source.text()?.lines()).skip(header.line);
+    while let Some((line, text)) = lines.next() {
+        let mut text = text?;
+        let cells = loop {
+            if let Some(cells) = cells(&text, header.separator) {
+                break cells;
+            }
+            let more = lines.next().filter(|_| text.len() < MOST_ROW_BYTES);
+            let (_, more) = more
+                .ok_or_else(|| Halt::Broken(Some(line), "a quote is opened and never closed".to_owned()))?;
+            text = format!("{text}\n{}", more?);
+        };
+        // Files that were joined repeat the header.
+        if cells.iter().any(|cell| !cell.is_empty()) && cells != header.names {
+            sink(header.row(line, cells))?;
+        }
+    }
+    Ok(())
+}
+
+impl Header {
+    fn row(&self, line: usize, cells: Vec<String>) -> Row {
+        let used =
+            |cells: &[String]| cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        let width = used(&self.names);
+        if cells.len() < width || used(&cells) > self.names.len() {
+            let (count, separator) = (cells.len(), self.separator);
+            return Row::Unreadable(
+                line,
+                format!(
+                    "has {count} cells where the header has {width}; a cell with {separator:?} in it needs quotes"
+                ),
+            );
+        }
+        let name = |(at, name): (usize, &String)| {
+            if name.is_empty() { format!("column {}", at + 1) } else { name.clone() }
+        };
+        let values = cells.iter().map(|cell| text::from_inert_cell(cell).into());
+        Row::Person(Record {
+            line,
+            fields: self.names.iter().enumerate().map(name).zip(values).collect(),
+            losses: Vec::new(),
+        })
+    }
+}
+
+/// Trimmed. Nothing, if the text ends within quotes.
+fn cells(text: &str, separator: char) -> Option<Vec<String>> {
+    let (mut cells, mut cell, mut quoted) = (Vec::new(), String::new(), false);
+    let mut characters = text.chars().peekable();
+    while let Some(character) = characters.next() {
+        match character {
+            '"' if quoted && characters.next_if_eq(&'"').is_some() => cell.push('"'),
+            '"' if quoted || cell.trim().is_empty() => quoted = !quoted,
+            _ if character == separator && !quoted => cells.push(std::mem::take(&mut cell)),
+            _ => cell.push(character),
+        }
+    }
+    (!quoted).then(|| cells.iter().chain([&cell]).map(|cell| cell.trim().to_owned()).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::kernel::seeded())]
+
+        #[test]
+        fn what_a_csv_writer_wrote_comes_back(row in prop::collection::vec("[a,;\t \"\né]{0,6}", 2..5), separator in "[,;\t]") {
+            let mut writer = ::csv::WriterBuilder::new().delimiter(separator.as_bytes()[0]).from_writer(Vec::new());
+            writer.write_record(&row).unwrap();
+            let text = String::from_utf8(writer.into_inner().unwrap()).unwrap();
+            let trimmed: Vec<_> = row.iter().map(|cell| cell.trim()).collect();
+            prop_assert_eq!(cells(&text, separator.parse().unwrap()).unwrap(), trimmed);
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Django's `dumpdata`. Groups become roles.
+
+use std::collections::HashMap;
+
+use serde_json::{Map, Value};
+
+use super::{Halt, Record, Row, Sink, Source, json};
+use crate::rbac::builtin::SUPER_ADMIN;
+
+/// The name of each group, by its key.
+#[derive(Default)]
+pub struct Groups(HashMap<String, Value>);
+
+impl Groups {
+    pub fn survey(&mut self, source: &Source) -> Result<(), Halt> {
+        json::walk(source, &mut |object| {
+            let object = Value::from(object.fields);
+            if object["model"] == "auth.group" {
+                self.0.insert(object["pk"].to_string(), object["fields"]["name"].clone());
+            }
+            Ok(())
+        })
+    }
+
+    pub fn read(&self, source: &Source, sink: Sink<'_>) -> Result<(), Halt> {
+        json::rows(source, sink, |line, mut object| {
+            // A project's own user model may have any name, but it has these two fields.
+            let is_user = |fields: &Map<String, Value>| {
+                fields.contains_key("password") && fields.contains_key("last_login")
+            };
+            Ok(match object.shift_remove("fields") {
+                Some(Value::Object(fields))
+                    if is_user(&fields) || object.get("model").is_some_and(|it| it == "auth.user") =>
+                {
+                    Some(Row::Person(self.user(line, object.shift_remove("pk"), fields)))
+                }
+                _ => None,
+            })
+        })
+    }
+
+    fn user(&self, line: usize, key: Option<Value>, mut fields: Map<String, Value>) -> Record {
+        let [groups, superuser, staff, permissions] =
+            ["groups", "is_superuser", "is_staff", "user_permissions"]
+                .map(|name| fields.shift_remove(name).unwrap_or_default());
+        let (mut record, mut roles) = (Record::new(line, fields), Vec::new());
+        record.set("pk", key);
+        for group in groups.as_array().into_iter().flatten() {
+            // With --natural-foreign, a group is a list of its name.
+            match group.get(0).or(self.0.get(&group.to_string())) {
+                Some(name) => roles.push(name.clone()),
+                None => record.lose(
+                    "groups",
+                    format_args!("group {group}, whose name is unknown; dump auth.group too"),
+                ),
+            }
+        }
+        roles.extend((superuser == true).then(|| SUPER_ADMIN.into()));
+        roles.extend((staff == true).then(|| "staff".into()));
+        record.set("groups", roles);
+        if permissions.get(0).is_some() {
+            record.lose("user_permissions", "permissions given to this user alone");
+        }
+        record
+    }
+}
