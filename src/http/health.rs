@@ -1,4 +1,4 @@
-//! `/health` says that the process runs, `/ready` that its stores answer, and `/metrics` how it is doing.
+//! `/health` says that the process runs, `/ready` that its stores answer and it has their master key, and `/metrics` how it is doing.
 
 use std::time::Duration;
 
@@ -25,7 +25,7 @@ pub fn metrics() -> Router<App> {
 }
 
 async fn ready(State(app): State<App>) -> (StatusCode, Json<Value>) {
-    let (database, sessions) = tokio::join!(answers(app.db.ping()), answers(app.kv.ping()));
+    let (database, sessions) = tokio::join!(answers(app.master.follow(&app.db)), answers(app.kv.ping()));
     let word = |fine| if fine { "ok" } else { "unavailable" };
     let status = if database && sessions { StatusCode::OK } else { StatusCode::SERVICE_UNAVAILABLE };
     (

@@ -1,5 +1,6 @@
 //! The master key: seals values with AES-256-GCM and keys short hashes, each with a key derived from it.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, PoisonError, RwLock};
 
 use aws_lc_rs::aead::{AES_256_GCM, Aad, NONCE_LEN, Nonce, RandomizedNonceKey};
@@ -18,6 +19,8 @@ pub(super) const ID_IN_DATABASE: &str = "master_key_id";
 pub struct MasterKey {
     pub(super) config: KeysConfig,
     keys: RwLock<(Arc<Key>, Vec<Arc<Key>>)>,
+    /// The database has moved on to a key that this machine lacks.
+    is_outdated: AtomicBool,
 }
 
 pub(super) struct Key {
@@ -36,14 +39,20 @@ impl MasterKey {
             meta::set(&tx, ID_IN_DATABASE, &key.id).await?;
         }
         tx.commit().await?;
-        Ok(Self { config: config.clone(), keys: RwLock::new((Arc::new(key), Vec::new())) })
+        Ok(Self {
+            config: config.clone(),
+            keys: RwLock::new((Arc::new(key), Vec::new())),
+            is_outdated: AtomicBool::new(false),
+        })
     }
 
     /// Takes up the new key after a rekey, or fails if this machine does not have it.
     pub async fn follow(&self, conn: &impl Conn) -> Result<(), Fault> {
         let expected = meta::get(conn, ID_IN_DATABASE).await?.filter(|id| *id != self.current().id);
-        if let Some(id) = expected {
-            self.adopt(find(&self.config, Some(&id)).map_err(Fault::unavailable)?);
+        let found = expected.map(|id| find(&self.config, Some(&id))).transpose();
+        self.is_outdated.store(found.is_err(), Ordering::Relaxed);
+        if let Some(key) = found.map_err(Fault::unavailable)? {
+            self.adopt(key);
         }
         Ok(())
     }
@@ -63,6 +72,11 @@ impl MasterKey {
 
     /// `v1.<key id>.<nonce and ciphertext>`. It opens only in the same `context`, so it cannot be moved to another row.
     pub fn seal(&self, context: &str, plain: &[u8]) -> Result<String, Fault> {
+        if self.is_outdated.load(Ordering::Relaxed) {
+            return Err(Fault::unavailable(
+                "the master key has been replaced, and this server lacks the new one",
+            ));
+        }
         self.current().seal(context, plain)
     }
 

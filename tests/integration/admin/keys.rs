@@ -95,3 +95,11 @@ async fn the_periodic_jobs_can_be_run_apart() {
     let _running = doorward(site.path()).args(["jobs", "jwks-refresh", "--interval", "1s"]).spawn().unwrap();
     eventually("it has rotated twice", async || site.stores.count("signing_keys").await >= 8).await;
 }
+
+#[tokio::test]
+async fn a_server_that_lacks_the_new_master_key_is_not_ready_and_seals_nothing() {
+    let (app, browser) = TestApp::with_ada("").await;
+    app.run(&["keys", "rekey", "--new-key-file", "elsewhere.key"]).await.text();
+    app.browser().get("/ready").await.has_status(503);
+    browser.get("/account/factors/totp").await.has_status(503);
+}
