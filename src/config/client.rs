@@ -219,6 +219,11 @@ impl ClientSettings {
             ("jwks_uri", self.jwks.is_none() || self.jwks_uri.is_none(), "cannot be set together with jwks"),
             ("fapi", !self.fapi || self.has_keys(), "needs jwks or jwks_uri, for private_key_jwt"),
             (
+                "fapi",
+                !self.fapi || !self.redirect_uris.iter().any(RedirectUri::is_in_the_clear),
+                "allows http redirect URIs only on loopback",
+            ),
+            (
                 "forward_auth_url",
                 self.forward_auth_url.as_ref().is_none_or(|url| {
                     url.web_origin().is_some_and(|origin| origin == url.as_str().trim_end_matches('/'))

@@ -25,6 +25,11 @@ pub struct RedirectUri(String);
 text_value!(RedirectUri);
 
 impl RedirectUri {
+    /// Plain http to another machine.
+    pub fn is_in_the_clear(&self) -> bool {
+        Url::parse(&self.0).is_ok_and(|url| url.scheme() == "http" && !is_loopback(&url))
+    }
+
     /// Exact comparison, except that a native app on loopback picks its port at run time (RFC 8252 §7.3).
     pub fn admits(&self, requested: &Self) -> bool {
         self == requested

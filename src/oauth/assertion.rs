@@ -10,12 +10,12 @@ use super::signed::{self, SKEW};
 use super::{Code, OAuthError};
 use crate::app::App;
 use crate::clients::Client;
-use crate::kernel::Digest;
+use crate::kernel::{Digest, Fault};
 use crate::urls::path;
 
 pub const TYPE: &str = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
 const LONGEST_LIFE: i64 = 3600;
-const KEYS_KEPT_FOR: Duration = Duration::from_secs(300);
+const KEYS_FRESH_FOR: Duration = Duration::from_secs(300);
 
 #[derive(Deserialize)]
 struct Claims {
@@ -52,11 +52,12 @@ pub async fn prove(app: &App, client: &Client, token: &str) -> Result<(), OAuthE
         Some([only]) if !client.settings.fapi => only,
         Some(_) | None => &claims.aud,
     };
+    // RFC 9126 §2.
+    let is_endpoint = [path::TOKEN, path::PAR].iter().any(|path| *audience == app.urls.to(path));
     let (now, exp) = (app.now().seconds(), claims.exp as i64);
     if claims.iss != client.id.as_str() || claims.sub != claims.iss {
         Err(refuse("must have the client_id as iss and sub"))
-    } else if audience != app.urls.issuer() && (client.settings.fapi || *audience != app.urls.to(path::TOKEN))
-    {
+    } else if audience != app.urls.issuer() && (client.settings.fapi || !is_endpoint) {
         Err(refuse("must have the issuer as its only aud"))
     } else if exp <= now - SKEW
         || exp > now + LONGEST_LIFE + SKEW
@@ -85,11 +86,13 @@ async fn keys(app: &App, client: &Client, suspect: bool) -> Result<Vec<Jwk>, OAu
         return Ok(client.settings.jwks.as_ref().map(usable).unwrap_or_default());
     };
     let name = format!("client-keys:{}", Digest::of(&format!("{} {uri}", client.id)).as_str());
-    let known: Option<Value> = app.kv.get(&name).await?;
-    if (known.is_some() && !suspect)
-        || app.kv.add(&format!("{name}:fetches"), 1, Duration::from_secs(60)).await?.value > 6
-    {
-        return Ok(known.as_ref().map(usable).unwrap_or_default());
+    let (known, marker): (Option<Value>, _) = (app.kv.get(&name).await?, format!("{name}:fresh"));
+    let is_fresh = known.is_some() && !suspect && app.kv.get::<bool>(&marker).await?.is_some();
+    if is_fresh || app.kv.add(&format!("{name}:fetches"), 1, Duration::from_secs(60)).await?.value > 6 {
+        return Ok(known
+            .as_ref()
+            .map(usable)
+            .ok_or_else(|| Fault::unavailable("a client's keys have yet to be fetched"))?);
     }
     let fetched = match client.is_self_registered() {
         true => app.outbound.get_public_json(uri.as_str()).await,
@@ -98,6 +101,8 @@ async fn keys(app: &App, client: &Client, suspect: bool) -> Result<Vec<Jwk>, OAu
     let set = fetched.map_err(|error| {
         Code::InvalidClient.because(format!("this client's jwks_uri cannot be read: {error}"))
     })?;
-    app.kv.put(&name, &set, KEYS_KEPT_FOR).await?;
+    // The set outlasts its freshness, for the requests that come while it is fetched again.
+    app.kv.put(&name, &set, 2 * KEYS_FRESH_FOR).await?;
+    app.kv.put(&marker, &true, KEYS_FRESH_FOR).await?;
     Ok(usable(&set))
 }

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use crate::clients::Client;
 use crate::config::{AuthMethod, ClientSettings, GrantType};
-use crate::kernel::{ClientId, Fault, RedirectUri, Timestamp, is_loopback, lenient};
+use crate::kernel::{ClientId, Fault, RedirectUri, Timestamp, lenient};
 use crate::oauth::{Code, Rejection};
 
 const FIELDS: [&str; 8] = [
@@ -63,11 +63,8 @@ pub fn read(
             "grant_types must have authorization_code; any but that and refresh_token needs an admin",
         ));
     }
-    let in_the_clear = |uri: &RedirectUri| {
-        url::Url::parse(uri.as_str()).is_ok_and(|url| url.scheme() == "http" && !is_loopback(&url))
-    };
     let uris = [&settings.redirect_uris, &settings.post_logout_redirect_uris];
-    if uris.iter().any(|list| list.len() > MOST_URIS || list.iter().any(in_the_clear)) {
+    if uris.iter().any(|list| list.len() > MOST_URIS || list.iter().any(RedirectUri::is_in_the_clear)) {
         return Err(Code::InvalidRedirectUri
             .because(format!("give at most {MOST_URIS} URIs, with http only on loopback")));
     }

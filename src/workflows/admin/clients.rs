@@ -64,6 +64,10 @@ pub async fn update(
     let (tx, before) = begin_change(app, id).await?;
     let mut after = before.clone();
     (after.settings, after.updated_at) = (patched(&before.settings, changes)?, tx.now());
+    if after.is_public() && !before.is_public() {
+        let why = "cannot be removed from a client with no secret, since anyone could then act as it; make a secret first";
+        return Err(FieldErrors::from(vec![Problem::new("jwks", why)]).into());
+    }
     check(app, &tx, &after).await?;
     registry::update(&tx, &before, &after, &permit.origin).await?;
     tx.commit().await?;

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::{Answer, Send, Signer, TestApp, VERIFIER, claims, header};
+use crate::harness::{Answer, Send, Signer, StandIn, TestApp, VERIFIER, claims, header};
 
 const ASSERTION: (&str, &str) =
     ("client_assertion_type", "urn:ietf:params:oauth:client-assertion-type:jwt-bearer");
@@ -42,6 +42,7 @@ async fn an_assertion_works_once_even_after_redis_is_lost_and_only_as_it_should_
     own_token(&app, &assertion).await.ok();
     app.stores.lose_ephemeral().await;
     own_token(&app, &assertion).await.refused(401, "invalid_client", "already used");
+    own_token(&app, &key.assertion(&app, &json!({"aud": app.url("/oauth2/par")}))).await.ok();
 
     for (changes, why) in [
         (json!({"aud": "https://other.example"}), "only aud"),
@@ -194,4 +195,27 @@ async fn a_fapi_client_gets_in_only_the_strict_way() {
     let refresh =
         [("grant_type", "refresh_token"), ("refresh_token", tokens["refresh_token"].as_str().unwrap())];
     assert_eq!(call("token", Some(&next), &refresh).await.ok()["refresh_token"], tokens["refresh_token"]);
+}
+
+#[tokio::test]
+async fn an_edit_cannot_weaken_a_client_by_accident() {
+    let (app, _) = with_bank(false).await;
+    let edit = async |changes| app.admin().put("/admin/clients/bank", changes).await.faulty_fields();
+    assert_eq!(edit(json!({"jwks": null, "grant_types": ["authorization_code"]})).await, ["jwks"]);
+    assert_eq!(edit(json!({"fapi": true, "redirect_uris": ["http://bank.example/cb"]})).await, ["fapi"]);
+}
+
+#[tokio::test]
+async fn no_assertion_is_refused_while_its_clients_keys_are_fetched_again() {
+    let ((app, key), host) = (with_bank(false).await, StandIn::start().await);
+    host.serve("/bank", json!({"keys": [key.jwk()]}));
+    app.admin()
+        .put("/admin/clients/bank", json!({"jwks": null, "jwks_uri": format!("{}/bank", host.url)}))
+        .await
+        .ok();
+    let call = async |_| own_token(&app, &key.assertion(&app, &json!({}))).await.status;
+    assert_eq!(call(0).await, 200);
+    app.advance("6m");
+    assert_eq!(futures_util::future::join_all((0..20).map(call)).await, [200; 20]);
+    assert!(host.script().requests.len() > 1);
 }
