@@ -66,6 +66,10 @@ impl Authority {
         self.require(P::CODE).is_ok()
     }
 
+    pub fn held(&self) -> Vec<String> {
+        self.held.iter().map(|code| (*code).to_owned()).collect()
+    }
+
     /// Holds any of them.
     pub fn is_admin(&self) -> bool {
         !self.held.is_empty()

@@ -8,9 +8,10 @@ use super::passwords;
 use crate::accounts::links::{self, Asker, Link};
 use crate::accounts::{AccountError, User, users};
 use crate::app::App;
-use crate::audit::{Action, Event};
+use crate::audit::{Action, Event, Origin};
 use crate::kernel::{Digest, Email, Fault, Period, Secret, UserId};
 use crate::mail::{Letter, OneTimeLink};
+use crate::rbac::Authority;
 use crate::signin::password;
 use crate::store::Tx;
 use crate::urls::path;
@@ -25,6 +26,9 @@ pub struct Reset {
     /// Where the link was mailed, if it was. Using it proves that address.
     pub email: Option<Email>,
     pub asker: Asker,
+    /// The permissions of the admin who made it. It is no way into an account that has since come to hold others.
+    #[serde(default)]
+    pub within: Option<Vec<String>>,
 }
 
 impl Link for Reset {
@@ -59,7 +63,8 @@ pub(in crate::workflows) async fn mailed_link(
     lifetime: Period,
 ) -> Result<OneTimeLink, Fault> {
     let token =
-        links::issue(tx, &Reset { user: user.id, email: user.email.clone(), asker }, *lifetime).await?;
+        links::issue(tx, &Reset { user: user.id, email: user.email.clone(), asker, within: None }, *lifetime)
+            .await?;
     Ok(OneTimeLink { url: app.urls.with_token(path::RESET_PASSWORD, &token), lifetime: *lifetime })
 }
 
@@ -71,6 +76,10 @@ pub async fn inspect(app: &App, token: &Digest) -> Result<(Reset, User), Error> 
         .await?
         .filter(|user| link.fits(user))
         .ok_or(AccountError::LinkInvalid)?;
+    if let Some(within) = &link.within {
+        let held = Authority::of_user(&app.db, user.id, &Origin::default()).await?.held();
+        held.iter().all(|code| within.contains(code)).then_some(()).ok_or(AccountError::LinkInvalid)?;
+    }
     Ok((link, user))
 }
 

@@ -62,9 +62,12 @@ pub async fn allow_reset(app: &App, permit: &Permit<can::WriteUsers>, name: &str
         Some(lock_managed(&tx, permit, name).await?).filter(User::is_active).ok_or(SignInError::Disabled)?;
     let expires_at = tx.now() + ASSISTED_RESET;
     links::void_all(&tx, user.id).await?;
-    let token =
-        links::issue(&tx, &Reset { user: user.id, email: None, asker: Asker::default() }, *ASSISTED_RESET)
-            .await?;
+    let token = links::issue(
+        &tx,
+        &Reset { user: user.id, email: None, asker: Asker::default(), within: Some(permit.held()) },
+        *ASSISTED_RESET,
+    )
+    .await?;
     Event::new(Action::ResetAllow, user.id).record(&tx, &permit.origin).await?;
     users::save(&tx, &User { assisted_reset_until: Some(expires_at), ..user }).await?;
     tx.commit().await?;

@@ -113,3 +113,15 @@ async fn the_last_active_super_admin_cannot_be_removed_even_by_a_race() {
     root.delete(&format!("{path}?purge=true")).await.expect(409);
     app.run(&["user", "disable", last]).await.fails_with("last active super-admin");
 }
+
+#[tokio::test]
+async fn a_reset_link_is_no_way_into_an_account_that_has_since_outgrown_its_maker() {
+    let (app, root) = TestApp::with_admin("").await;
+    app.add_user("max", &["--role", "admin"]).await;
+    app.add_user("bob", &[]).await;
+    let token =
+        app.api_as("max").await.post("/admin/users/bob/allow-reset", json!({})).await.ok()["token"].take();
+    root.assign("bob", "super-admin").await.ok();
+    let reset = json!({"token": token, "new_password": "what only max would know"});
+    app.api().post("/auth/reset-password", reset).await.refused(403, "password_reset_not_allowed", "");
+}
