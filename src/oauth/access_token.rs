@@ -47,6 +47,9 @@ pub struct AccessClaims {
     /// The `jti` of each token that this one was exchanged from. It falls with any of them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub parents: Vec<String>,
+    /// The role and permission filters of the clients that it was exchanged from, which go on applying.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub filters: Vec<[Vec<String>; 2]>,
     /// Not read back: our endpoints look the user up afresh.
     #[serde(flatten, skip_deserializing)]
     pub user: Map<String, Value>,
@@ -108,6 +111,7 @@ impl AccessClaims {
             cnf: issuer.dpop_key.clone().map(|jkt| Confirmation { jkt }),
             act: None,
             parents: Vec::new(),
+            filters: Vec::new(),
             user: Map::new(),
         }
     }
@@ -189,7 +193,8 @@ pub async fn verify(app: &App, token: &str) -> Result<Bearer, TokenError> {
         let first = registry::find(&app.db, &grant.client_id).await?.ok_or_else(revoked)?;
         Subject::of_grant(&app.db, &grant, &first, Code::InvalidToken).await?;
     }
-    let subject = Subject::of_grant(&app.db, &grant, &client, Code::InvalidToken).await?;
+    let subject =
+        Subject::of_grant(&app.db, &grant, &client, Code::InvalidToken).await?.seen_through(&claims.filters);
     Ok(Bearer { claims, client, target, user: Some((grant, subject)) })
 }
 

@@ -115,7 +115,5 @@ impl Release<'_> {
 }
 
 fn filtered(codes: &[String], filter: &[String]) -> Value {
-    let shown =
-        |code: &&String| filter.is_empty() || filter.iter().any(|pattern| rbac::matches(pattern, code));
-    json!(codes.iter().filter(shown).collect::<Vec<_>>())
+    json!(codes.iter().filter(|code| rbac::passes(filter, code)).collect::<Vec<_>>())
 }

@@ -4,7 +4,7 @@ use super::{Code, OAuthError};
 use crate::accounts::{User, users};
 use crate::clients::{Client, Refusal};
 use crate::kernel::UserId;
-use crate::rbac::Access;
+use crate::rbac::{self, Access};
 use crate::sessions::Grant;
 use crate::store::Conn;
 
@@ -27,6 +27,15 @@ impl Subject {
                 .into());
         }
         Self::load(conn, grant.user_id, client, code).await
+    }
+
+    /// With only the roles and permissions that pass each pair of filters.
+    pub(super) fn seen_through(mut self, filters: &[[Vec<String>; 2]]) -> Self {
+        for [roles, permissions] in filters {
+            self.access.roles.retain(|code| rbac::passes(roles, code));
+            self.access.permissions.retain(|code| rbac::passes(permissions, code));
+        }
+        self
     }
 
     /// Refuses with `code` a user who is not active, or whom `client` does not admit.

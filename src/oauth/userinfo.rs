@@ -34,9 +34,9 @@ pub async fn claims(
     if !scope.contains("openid") {
         return Err(Code::InsufficientScope.because("userinfo needs a token with the scope openid").into());
     }
+    // Claims that were asked for by name were allowed to the first client alone.
+    let named: &[String] = if bearer.claims.act.is_none() { &grant.terms.userinfo_claims } else { &[] };
     let mut claims = Map::from_iter([("sub".to_owned(), subject.user.sub.as_str().into())]);
-    claims.extend(
-        Release { subject, client: &bearer.client, scope: &scope }.for_userinfo(&grant.terms.userinfo_claims),
-    );
+    claims.extend(Release { subject, client: &bearer.client, scope: &scope }.for_userinfo(named));
     Ok(claims)
 }

@@ -13,7 +13,7 @@ pub mod roles;
 pub use self::access::Access;
 pub use self::authority::{Authority, Permit};
 pub use self::builtin::can;
-pub use self::pattern::{code_for, matches};
+pub use self::pattern::{code_for, matches, passes};
 pub use self::roles::Role;
 use crate::i18n::FieldErrors;
 use crate::kernel::Fault;

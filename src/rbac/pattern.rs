@@ -11,6 +11,11 @@ pub fn matches(pattern: &str, code: &str) -> bool {
     }
 }
 
+/// An empty filter lets everything pass.
+pub fn passes(filter: &[String], code: &str) -> bool {
+    filter.is_empty() || filter.iter().any(|pattern| matches(pattern, code))
+}
+
 /// As [`matches`], but a bare `*` leaves out Doorward's own permissions, so that no application's role runs the server.
 pub fn grants(pattern: &str, permission: &str) -> bool {
     matches(pattern, permission) && (pattern != "*" || !is_own(permission))

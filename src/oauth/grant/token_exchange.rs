@@ -50,7 +50,12 @@ pub(in crate::oauth) async fn redeem(
             .because(format!("an exchange cannot add to these scopes: {most}"))
             .into());
     }
-    let subject = Subject::of_grant(&app.db, grant, client, Code::InvalidRequest).await?;
+    let own =
+        [original.client.settings.role_filter.clone(), original.client.settings.permission_filter.clone()];
+    let mut filters = original.claims.filters;
+    filters.extend(own.iter().any(|filter| !filter.is_empty()).then_some(own));
+    let subject =
+        Subject::of_grant(&app.db, grant, client, Code::InvalidRequest).await?.seen_through(&filters);
     let mut act = json!({"sub": client.id});
     if let Some(earlier) = original.claims.act {
         act["act"] = earlier;
@@ -64,6 +69,7 @@ pub(in crate::oauth) async fn redeem(
         act: Some(act),
         parents: [original.claims.parents, vec![original.claims.jti]].concat(),
         user: Release { subject: &subject, client, scope: &scope }.for_access_token(),
+        filters,
         ..fresh
     };
     Ok(Tokens { issued_token_type: Some(ACCESS_TOKEN), ..issuer.answer(claims)? })

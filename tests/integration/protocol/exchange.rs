@@ -49,3 +49,17 @@ async fn the_new_token_names_its_actor_is_no_more_than_the_old_and_falls_with_it
     wiki.call("revoke", &[("token", &old.access)]).await;
     assert_eq!(app.client("service").introspect(token).await["active"], false);
 }
+
+#[tokio::test]
+async fn an_exchange_shows_no_role_that_the_first_client_was_not_shown() {
+    let settings = SETTINGS.replace("access_token_ttl = '10h'", "scope = 'openid roles'");
+    let app = TestApp::with(&format!("{settings}clients.wiki.role_filter = ['user']")).await;
+    app.add_user("ada", &["--role", "admin"]).await;
+    let asked = [("resource", "https://orders.example"), ("scope", "openid roles read")];
+    let old = app.client("wiki").log_in(&app.signed_in("ada").await, &asked).await;
+    let answer = exchange(&app, &old.access, &[]).await.ok();
+    let token = answer["access_token"].as_str().unwrap();
+    for shown in [claims(token), app.client("service").introspect(token).await] {
+        assert_eq!(shown["roles"], json!(["user"]));
+    }
+}
