@@ -25,9 +25,14 @@ pub struct RedirectUri(String);
 text_value!(RedirectUri);
 
 impl RedirectUri {
+    /// A web address on another machine.
+    pub fn is_remote(&self) -> bool {
+        Url::parse(&self.0).is_ok_and(|url| url.scheme().starts_with("http") && !is_loopback(&url))
+    }
+
     /// Plain http to another machine.
     pub fn is_in_the_clear(&self) -> bool {
-        Url::parse(&self.0).is_ok_and(|url| url.scheme() == "http" && !is_loopback(&url))
+        self.is_remote() && Url::parse(&self.0).is_ok_and(|url| url.scheme() == "http")
     }
 
     /// Exact comparison, except that a native app on loopback picks its port at run time (RFC 8252 §7.3).

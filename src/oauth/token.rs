@@ -5,12 +5,15 @@ use strum::VariantNames;
 use super::grant::{authorization_code, client_credentials, device_code, refresh, token_exchange};
 use super::issue::Issuer;
 pub use super::issue::Tokens;
+use super::registration::document;
 use super::{ClientRequest, Code, OAuthError};
 use crate::app::App;
 use crate::config::GrantType;
 use crate::urls::path;
 
 pub async fn exchange(app: &App, request: &ClientRequest) -> Result<Tokens, OAuthError> {
+    // A document that cannot be read just now leaves its last copy in force, so that nobody is signed out over it.
+    OAuthError::ignore_rejection(document::refresh(app, &request.params, &request.origin).await)?;
     let client = request.authenticate(app).await?;
     let grant_type: GrantType = request.params.require("grant_type")?.parse().map_err(|_| {
         Code::UnsupportedGrantType

@@ -109,7 +109,7 @@ impl Outbound {
         let response = self
             .exchange(request.body(Vec::new()).map_err(|error| FetchError::new(url, error))?, guarded)
             .await?;
-        if !response.status().is_success() {
+        if !response.status().is_success() || (guarded && response.status() != http::StatusCode::OK) {
             return Err(FetchError::new(url, format!("answered {}", response.status())));
         }
         serde_json::from_slice(response.body()).map_err(|_| FetchError::new(url, "the answer is not JSON"))

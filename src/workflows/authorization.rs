@@ -17,6 +17,8 @@ pub enum Next {
     Resume(FlowId),
     Consent(Box<Client>, ScopeSet),
     Reply(Reply),
+    /// A refusal for a client that nobody has vouched for, and that its user has yet to see.
+    Unvouched(Reply),
     /// The flow has finished or expired.
     Over,
 }
@@ -42,7 +44,7 @@ pub async fn begin(app: &App, params: &Params, browser: Browser<'_>) -> Result<N
     registration::document::refresh(app, params, browser.origin).await?;
     let (client, request) = match authorize::read(app, params).await? {
         Reading::Valid(valid) => *valid,
-        Reading::Refused(reply) => return Ok(Next::Reply(reply)),
+        Reading::Refused(client, reply) => return Ok(refusal(&client, reply)),
     };
     let park =
         async |request| flow::begin(app, Continuation::Authorize(Box::new(request)), browser.origin).await;
@@ -50,13 +52,22 @@ pub async fn begin(app: &App, params: &Params, browser: Browser<'_>) -> Result<N
         return Ok(Next::Resume(park(request).await?));
     }
     Ok(match (decide(app, &client, &request, browser, None).await?, browser.signed_in) {
-        (Step::Refuse(rejection), _) => Next::Reply(request.destination.error(&app.urls, rejection)),
+        (Step::Refuse(rejection), _) => refusal(&client, request.destination.error(&app.urls, rejection)),
         (Step::Approve, Some(who)) => {
             Next::Reply(authorize::approve(app, &request, &who.session, None, browser.origin).await?)
         }
         (Step::Consent(_), _) => Next::Resume(park(request).await?),
         (Step::SignIn, _) | (Step::Approve, None) => Next::SignIn(park(request).await?),
     })
+}
+
+/// Anyone can register a redirect URI and then send a faulty request, to make ours a link to their site (RFC 9700 §4.11.2).
+fn refusal(client: &Client, reply: Reply) -> Next {
+    if client.is_self_registered() && reply.uri.is_remote() {
+        Next::Unvouched(reply)
+    } else {
+        Next::Reply(reply)
+    }
 }
 
 pub async fn resume(

@@ -298,6 +298,7 @@ error-upstream-not-allowed = Esa cuenta no se puede usar aquí. Elige otra o con
 error-linked-elsewhere = Esa cuenta ya está vinculada a otra persona.
 error-last-way-in = Es tu único método para iniciar sesión. Añade otro primero.
 error-passkey = No ha funcionado con esta llave. Inténtalo de nuevo o usa otra forma.
+error-unvouched = Una aplicación que nadie ha verificado no pudo iniciar tu sesión. Está en { $site }. Continúa solo si vienes de allí.
 
 ## What an action reports
 

@@ -2,6 +2,7 @@
 
 use askama::Template;
 use axum::Extension;
+use axum::http::HeaderMap;
 use axum::response::{IntoResponse, Redirect};
 use serde::Deserialize;
 
@@ -10,6 +11,7 @@ use super::requests::FrontChannel;
 use crate::clients::Client;
 use crate::http::edge::Cause;
 use crate::http::web::{Form, LeadsElsewhere, Notice, Page, Posted, Reply, describe_scopes};
+use crate::i18n::Message;
 use crate::kernel::SessionId;
 use crate::oauth::authorize;
 use crate::urls::path;
@@ -18,8 +20,16 @@ use crate::workflows::flow;
 use crate::workflows::flow::Continuation;
 use crate::workflows::signed_in::SignedIn;
 
-pub async fn begin(page: Page, FrontChannel(params): FrontChannel) -> Reply {
-    show(&page, authorization::begin(&page.app, &params, page.as_browser()).await?)
+pub async fn begin(page: Page, headers: HeaderMap, FrontChannel(params): FrontChannel) -> Reply {
+    match authorization::begin(&page.app, &params, page.as_browser()).await? {
+        // Only a person can be misled, so a frame or a program gets its redirect.
+        Next::Unvouched(reply) if headers.get("sec-fetch-dest").is_some_and(|it| it == "document") => {
+            let text =
+                Message::new("error-unvouched").with("site", reply.uri.web_origin().unwrap_or_default());
+            Notice::new(&page, "error-title", text).troubled().way_on("action-continue", reply.url()).render()
+        }
+        next => show(&page, next),
+    }
 }
 
 /// Where every sign-in ends, to carry on with what the browser came for.
@@ -68,7 +78,7 @@ fn show(page: &Page, next: Next) -> Reply {
         (Next::Resume(flow), _) => {
             Ok(Redirect::to(&page.url_in(Some(&flow), path::CONTINUE)).into_response())
         }
-        (Next::Reply(reply), _) => deliver(page, &reply),
+        (Next::Reply(reply) | Next::Unvouched(reply), _) => deliver(page, &reply),
         (Next::Consent(client, scope), Some(who)) => page.render(&ConsentPage {
             page,
             form: Form::new(page),

@@ -81,7 +81,7 @@ pub struct Prompt {
 pub enum Reading {
     Valid(Box<(Client, AuthorizationRequest)>),
     /// Refused, but safe to tell the client about.
-    Refused(Reply),
+    Refused(Box<Client>, Reply),
 }
 
 /// An error means that there is nowhere safe to redirect to (RFC 6749 §4.1.2.1).
@@ -97,7 +97,9 @@ pub async fn read(app: &App, params: &Params) -> Result<Reading, OAuthError> {
     }
     Ok(match reading? {
         Ok(request) => Reading::Valid(Box::new((client, request))),
-        Err((destination, rejection)) => Reading::Refused(destination.error(&app.urls, rejection)),
+        Err((destination, rejection)) => {
+            Reading::Refused(Box::new(client), destination.error(&app.urls, rejection))
+        }
     })
 }
 

@@ -1,5 +1,6 @@
 //! Client ID metadata documents: a client whose id is an https URL, at which it describes itself.
 
+use serde_json::{Value, json};
 use url::Url;
 
 use super::metadata;
@@ -25,7 +26,15 @@ fn is_document(id: &ClientId) -> bool {
     })
 }
 
-/// Brings the client that a login names up to date, if it is one of these.
+/// For a document that lists the methods it can use, in place of naming one.
+fn default_method(document: &Value) -> Option<AuthMethod> {
+    let Some(listed) = document["token_endpoint_auth_methods_supported"].as_array() else {
+        return Some(AuthMethod::None);
+    };
+    [AuthMethod::None, AuthMethod::PrivateKeyJwt].into_iter().find(|method| listed.contains(&json!(method)))
+}
+
+/// Brings the client that a request names up to date, if it is one of these.
 pub async fn refresh(app: &App, params: &Params, origin: &Origin) -> Result<(), OAuthError> {
     let id = params
         .get("client_id")?
@@ -47,8 +56,10 @@ pub async fn refresh(app: &App, params: &Params, origin: &Origin) -> Result<(), 
         .as_object()
         .filter(|_| document["client_id"] == id.as_str())
         .ok_or_else(|| refuse("its client_id is not its URL"))?;
-    let settings =
-        metadata::read(&id, given, AuthMethod::None).map_err(|rejection| refuse(&rejection.description))?;
+    let method = default_method(&document).ok_or_else(|| {
+        refuse("token_endpoint_auth_methods_supported has neither none nor private_key_jwt")
+    })?;
+    let settings = metadata::read(&id, given, method).map_err(|rejection| refuse(&rejection.description))?;
     if metadata::has_secret(&settings) {
         return Err(refuse("token_endpoint_auth_method must be none or private_key_jwt").into());
     }
@@ -70,4 +81,16 @@ pub async fn refresh(app: &App, params: &Params, origin: &Origin) -> Result<(), 
         }
     }
     Ok(tx.commit().await?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_client_that_lists_only_keys_is_not_taken_for_a_public_one() {
+        let method = |listed| default_method(&json!({"token_endpoint_auth_methods_supported": listed}));
+        assert_eq!(method(json!(["private_key_jwt"])), Some(AuthMethod::PrivateKeyJwt));
+        assert_eq!((method(json!(["tls_client_auth"])), method(json!(null))), (None, Some(AuthMethod::None)));
+    }
 }

@@ -126,3 +126,17 @@ async fn a_strangers_url_is_not_fetched_from_a_private_address() {
     own.set_nonblocking(true).unwrap();
     assert_eq!(own.accept().unwrap_err().kind(), std::io::ErrorKind::WouldBlock);
 }
+
+#[tokio::test]
+async fn a_faulty_request_sends_no_person_to_a_strangers_site_unasked() {
+    let app = TestApp::with(OPEN).await;
+    let id = register(&app, json!({})).await.expect(201)["client_id"].take();
+    for fault in [("response_type", "x"), ("prompt", "none")] {
+        let url = app
+            .client(id.as_str().unwrap())
+            .authorize_url(&[("redirect_uri", "https://agent.example/cb"), fault]);
+        let page = app.browser().with_header("sec-fetch-dest", "document").get(&url).await;
+        page.has_status(200).shows("It is at https://agent.example");
+        assert!(app.browser().get(&url).await.param("error").is_some());
+    }
+}
