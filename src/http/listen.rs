@@ -53,6 +53,9 @@ async fn greet(
     stop: CancellationToken,
 ) {
     drop(stream.set_nodelay(true));
+    // Or a peer that never reads its answers would hold its connection for ever.
+    #[cfg(target_os = "linux")]
+    drop(socket2::SockRef::from(&stream).set_tcp_user_timeout(Some(HEAD_PATIENCE)));
     let Some(tls) = tls else { return converse(stream, peer, router, stop).await };
     if let Some(Ok(Ok(stream))) =
         stop.run_until_cancelled(tokio::time::timeout(HANDSHAKE, tls.accept(stream))).await
