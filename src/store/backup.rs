@@ -51,7 +51,11 @@ pub async fn restore(settings: &Settings, copy: &Path) -> Result<Option<PathBuf>
         in_use.try_lock().map_err(|_| "the database is in use; stop Doorward first")?;
         let staging = tempfile::tempdir_in(folder)?;
         let staged = staging.path().join(DATABASE_FILE);
-        fs::copy(copy, &staged)?;
+        // Not `fs::copy`, which would keep a read-only backup's mode.
+        std::io::copy(
+            &mut File::open(copy)?,
+            &mut tempfile::NamedTempFile::new_in(&staging)?.persist(&staged)?,
+        )?;
         examine(settings, staging.path()).await?;
         File::open(&staged)?.sync_all()?;
 

@@ -32,7 +32,9 @@ async fn a_backup_taken_while_serving_brings_back_tokens_and_keys() {
 
     assert!(run(there, &["restore", copy]).await.unwrap_err().contains("master key"));
     std::fs::rename(here.join("keys"), there.join("keys")).unwrap();
+    std::fs::set_permissions(copy, std::os::unix::fs::PermissionsExt::from_mode(0o400)).unwrap();
     run(there, &["restore", copy]).await.unwrap();
+    assert!(!there.join("data/doorward.db").metadata().unwrap().permissions().readonly());
     let restored = Process::serve(there).await;
     assert_eq!(jwks(&restored).await, keys);
     Api::new(&restored.issuer).continuing(session).refresh().await.ok();
