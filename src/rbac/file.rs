@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::definitions::{self, PermissionChanges, RoleChanges};
 use super::permissions::{self, Permission};
 use super::{Authority, RbacError, Role, builtin, roles};
-use crate::kernel::{encoding, text};
-use crate::store::{Conn, Db, Lock, Tx};
+use crate::kernel::{Fault, encoding, text};
+use crate::store::{Conn, Db, Lock, Tx, meta};
 
 #[derive(Default, Serialize)]
 pub struct Report {
@@ -23,6 +23,34 @@ pub struct Tally {
     pub created: Vec<String>,
     pub updated: Vec<String>,
     pub unchanged: Vec<String>,
+}
+
+/// The codes that `rbac.file` had at the last start.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Declared {
+    pub permissions: Vec<String>,
+    pub roles: Vec<String>,
+}
+
+impl Declared {
+    const KEY: &str = "rbac_declared_v1";
+
+    pub async fn read(conn: &impl Conn) -> Result<Self, Fault> {
+        Ok(meta::get(conn, Self::KEY)
+            .await?
+            .as_deref()
+            .map(serde_json::from_str)
+            .transpose()?
+            .unwrap_or_default())
+    }
+
+    pub async fn record(db: &Db, report: &Report) -> Result<(), Fault> {
+        let all = |it: &Tally| [it.created.as_slice(), &it.updated, &it.unchanged].concat();
+        let declared = Self { permissions: all(&report.permissions), roles: all(&report.roles) };
+        let tx = db.begin().await?;
+        meta::set(&tx, Self::KEY, &serde_json::to_string(&declared)?).await?;
+        tx.commit().await
+    }
 }
 
 /// Text that knows where in the file it stood.

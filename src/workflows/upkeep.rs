@@ -17,13 +17,14 @@ use crate::{audit, mail, providers};
 /// Readies the stores for serving, and returns the set-up link while there is no admin.
 pub async fn start_up(app: &App) -> Result<Option<String>, Error> {
     app.kv.ping().await?;
+    let mut report = rbac::file::Report::default();
     if let Some(file) = &app.settings.rbac.file {
-        let rbac::file::Report { permissions, roles } =
-            rbac::file::apply(&app.db, file, &Authority::of_start_up()).await?;
-        let (created, updated) =
-            ([permissions.created, roles.created].concat(), [permissions.updated, roles.updated].concat());
+        report = rbac::file::apply(&app.db, file, &Authority::of_start_up()).await?;
+        let created = [report.permissions.created.as_slice(), &report.roles.created].concat();
+        let updated = [report.permissions.updated.as_slice(), &report.roles.updated].concat();
         tracing::info!(?created, ?updated, "applied rbac.file");
     }
+    rbac::file::Declared::record(&app.db, &report).await?;
     providers::registry::apply_declared(&app.db, &app.master, &app.settings.auth.oidc.providers).await?;
     resources::apply_declared(&app.db, &app.settings.resources).await?;
     registry::apply_declared(&app.db, &app.settings.clients).await?;

@@ -13,12 +13,14 @@ use crate::app::App;
 use crate::http::body::Path;
 use crate::http::web::{Done, Form, Page, Posted, Reply};
 use crate::i18n::FieldErrors;
-use crate::kernel::lenient;
+use crate::kernel::{Fault, lenient};
+use crate::rbac::file::Declared;
 use crate::rbac::permissions::{self, Permission};
 use crate::rbac::{self, RbacError, Role, assignments, can};
 use crate::workflows::admin::roles;
 
 const PARENT: (&str, &str) = ("Roles", "/admin/roles");
+const IN_FILE: &str = "This is declared in rbac.file, which is applied at every start. Change it there.";
 
 pub fn pages() -> Router<App> {
     Router::new()
@@ -105,23 +107,25 @@ async fn create(Admin(page, permit): Admin<can::WriteRoles>, Posted(_, form): Po
     }
 }
 
-fn role_editor(page: &Page, role: &Role) -> Editor {
+async fn role_editor(page: &Page, role: &Role) -> Result<Editor, Fault> {
     let mut editor = Editor::new(&role.name, PARENT, if role.is_system { SYSTEM_ROLE } else { ROLE }, "Save");
     editor.values.push(("Code", role.code.clone()));
     editor.links.push(("Who has it", format!("/admin/users?role={}", role.code)));
-    editor.read_only = (!page.holds("doorward.roles.write")).then_some(NOT_YOURS);
+    let is_declared = Declared::read(&page.app.db).await?.roles.contains(&role.code);
+    editor.read_only =
+        is_declared.then_some(IN_FILE).or((!page.holds("doorward.roles.write")).then_some(NOT_YOURS));
     if role.is_system {
         editor.values.push(("Permissions", role.permissions.join(" ")));
         editor.warning = Some("This is a system role, so only who gets it can be changed here.".to_owned());
     } else if editor.read_only.is_none() {
         editor.links.push(("Delete", at("roles", role.id) + "/delete"));
     }
-    editor
+    Ok(editor)
 }
 
 async fn show(Operator(page, _): Operator, Path(name): Path<String>) -> Reply {
     let role = rbac::roles::get(&page.app.db, &name).await?;
-    role_editor(&page, &role).render(&page, &json!(role))
+    role_editor(&page, &role).await?.render(&page, &json!(role))
 }
 
 async fn save(
@@ -129,7 +133,7 @@ async fn save(
     Path(name): Path<String>,
     Posted(_, form): Posted<IgnoredAny>,
 ) -> Reply {
-    let editor = role_editor(&page, &rbac::roles::get(&page.app.db, &name).await?);
+    let editor = role_editor(&page, &rbac::roles::get(&page.app.db, &name).await?).await?;
     match async { roles::update(&page.app, &permit, &name, changes(&form, editor.sections)?).await }.await {
         Ok(_) => Ok(page.done(PARENT.1, Done::Saved)),
         Err(error) => editor.again(&page, form, error),
@@ -195,7 +199,11 @@ fn permission_editor(code: &str) -> Editor {
 }
 
 async fn show_permission(Admin(page, _): Admin<can::WriteRoles>, Path(code): Path<String>) -> Reply {
-    permission_editor(&code).render(&page, &json!(permissions::get(&page.app.db, &code).await?))
+    let mut editor = permission_editor(&code);
+    if Declared::read(&page.app.db).await?.permissions.contains(&code) {
+        (editor.read_only, editor.links) = (Some(IN_FILE), Vec::new());
+    }
+    editor.render(&page, &json!(permissions::get(&page.app.db, &code).await?))
 }
 
 async fn save_permission(

@@ -34,7 +34,8 @@ use crate::workflows::factors::manage::label;
 pub fn pages() -> Router<App> {
     Router::new()
         .route("/admin/users/{user}", get(show).post(save))
-        .route("/admin/users/{user}/roles", post(set_role))
+        .route("/admin/users/{user}/roles", post(give_role))
+        .route("/admin/users/{user}/roles/{role}", get(confirm_removal).post(remove_role))
         .route("/admin/users/{user}/api-keys/{id}", get(confirm_revocation).post(revoke_key))
         .route("/admin/users/{user}/{action}", get(confirm).post(act))
 }
@@ -187,21 +188,42 @@ async fn save(
 #[derive(Deserialize)]
 struct RoleChange {
     role: String,
-    take: Option<IgnoredAny>,
 }
 
-async fn set_role(
+async fn give_role(
     Admin(page, permit): Admin<can::AssignRoles>,
     Path(name): Path<String>,
     Posted(change, _): Posted<RoleChange>,
 ) -> Reply {
-    match admin::roles::set_held(&page.app, &permit, &name, &change.role, change.take.is_none()).await {
+    match admin::roles::set_held(&page.app, &permit, &name, &change.role, true).await {
         Ok(id) => Ok(page.done(&at("users", id), Done::Saved)),
         Err(error) => {
             let dossier = Dossier::load(&page, &permit, &name).await?;
             dossier.blank_form(&page).again(error, |form| dossier.render(&page, form))
         }
     }
+}
+
+fn removal(user: &str) -> Confirm {
+    let consequence = "They lose what it allows at once, here and in every application that needs it.";
+    Confirm::new("Remove this role?".to_owned(), consequence, "Remove role", at("users", user))
+}
+
+async fn confirm_removal(
+    Admin(page, _): Admin<can::AssignRoles>,
+    Path((name, role)): Path<(String, String)>,
+) -> Reply {
+    let title = format!("Remove the role {}?", roles::get(&page.app.db, &role).await?.name);
+    Confirm { title, ..removal(&name) }.render(&page)
+}
+
+async fn remove_role(
+    Admin(page, permit): Admin<can::AssignRoles>,
+    Path((name, role)): Path<(String, String)>,
+    Posted(_, form): Posted<IgnoredAny>,
+) -> Reply {
+    let removed = admin::roles::set_held(&page.app, &permit, &name, &role, false).await;
+    removal(&name).conclude(&page, form, removed, &at("users", &name), Done::Saved)
 }
 
 #[derive(Clone, Copy, Deserialize)]

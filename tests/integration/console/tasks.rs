@@ -148,3 +148,33 @@ async fn a_key_is_revoked_and_a_session_ended_only_once_confirmed() {
     root.get("/admin/sessions").await.click("End").await.press("End session", &[]).await.shows("has ended");
     assert!(ada.get("/account").await.url.contains("/login"));
 }
+
+#[tokio::test]
+async fn a_role_is_taken_only_after_a_confirmation() {
+    let (app, root) = console("").await;
+    let question = root.get("/admin/users/ada").await.click("Remove").await;
+    assert_eq!(app.admin().get("/admin/users/ada").await.ok()["roles"][0], "user");
+    question.shows("Remove the role User?").press("Remove role", &[]).await;
+    assert!(app.admin().get("/admin/users/ada").await.ok()["roles"][0].is_null());
+}
+
+#[tokio::test]
+async fn what_the_roles_file_declares_is_read_only_and_says_why() {
+    let (mut app, root) = console("").await;
+    std::fs::write(app.path().join("roles.yml"), "permissions: [{code: a.b}]\nroles: [{code: editor}]")
+        .unwrap();
+    for (settings, is_declared) in [("rbac.file = 'roles.yml'", true), ("", false)] {
+        app.configure(settings);
+        app.restart().await;
+        for path in ["/admin/roles/editor", "/admin/permissions/a.b"] {
+            let page = root.get(path).await;
+            assert_eq!(
+                [
+                    page.text().contains("declared in rbac.file"),
+                    page.texts("main fieldset[disabled]").len() == 1
+                ],
+                [is_declared; 2]
+            );
+        }
+    }
+}
