@@ -63,7 +63,7 @@ struct Progress<F> {
     report: F,
 }
 
-impl<F: FnMut(Finding) + Send> Watcher for Progress<F> {
+impl<F: FnMut(Finding) + Send + Sync> Watcher for Progress<F> {
     fn found(&mut self, finding: Finding) {
         self.bar.suspend(|| (self.report)(finding));
     }

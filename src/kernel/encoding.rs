@@ -32,8 +32,8 @@ pub fn detect(mut bytes: impl BufRead) -> Result<&'static Encoding, Malformed> {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             Err(Malformed::because("is UTF-32; save it as UTF-8"))
         }
-        [0xff, 0xfe, ..] | [1.., 0, 1.., 0, ..] => Ok(UTF_16LE),
-        [0xfe, 0xff, ..] | [0, 1.., 0, 1.., ..] => Ok(UTF_16BE),
+        [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Ok(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Ok(UTF_16BE),
         [0x1f, 0x8b, ..] => Err(Malformed::because("is compressed; unpack it with gunzip")),
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             Err(Malformed::because("is a workbook or an archive; save it as text, or unpack it"))

@@ -299,6 +299,7 @@ error-linked-elsewhere = Dieses Konto ist hier bereits mit jemand anderem verkn�
 error-last-way-in = Das ist Ihr einziger Anmeldeweg. Fügen Sie zuerst einen anderen hinzu.
 error-passkey = Mit diesem Passkey oder Schlüssel hat es nicht geklappt. Versuchen Sie es erneut oder auf anderem Weg.
 error-unvouched = Eine Anwendung, die niemand geprüft hat, konnte Sie nicht anmelden. Sie befindet sich unter { $site }. Fahren Sie nur fort, wenn Sie von dort kommen.
+error-admins-only = Nur Administratoren können diese Seite öffnen.
 
 ## What an action reports
 

@@ -297,6 +297,7 @@ error-linked-elsewhere = That account is already linked to someone else here.
 error-last-way-in = That is your only way to sign in. Add another first.
 error-passkey = That did not work with this passkey or key. Try again, or use another way.
 error-unvouched = An application that nobody has verified could not sign you in. It is at { $site }. Continue only if you came from there.
+error-admins-only = Only administrators can open this page.
 
 ## What an action reports
 

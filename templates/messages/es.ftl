@@ -299,6 +299,7 @@ error-linked-elsewhere = Esa cuenta ya está vinculada a otra persona.
 error-last-way-in = Es tu único método para iniciar sesión. Añade otro primero.
 error-passkey = No ha funcionado con esta llave. Inténtalo de nuevo o usa otra forma.
 error-unvouched = Una aplicación que nadie ha verificado no pudo iniciar tu sesión. Está en { $site }. Continúa solo si vienes de allí.
+error-admins-only = Solo los administradores pueden abrir esta página.
 
 ## What an action reports
 

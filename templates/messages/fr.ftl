@@ -299,6 +299,7 @@ error-linked-elsewhere = Ce compte est déjà associé à une autre personne.
 error-last-way-in = C’est votre seul moyen de connexion. Ajoutez-en d’abord un autre.
 error-passkey = Cela n’a pas fonctionné avec cette clé. Réessayez, ou choisissez un autre moyen.
 error-unvouched = Une application que personne n’a vérifiée n’a pas pu vous connecter. Elle se trouve sur { $site }. Ne continuez que si vous en venez.
+error-admins-only = Seuls les administrateurs peuvent ouvrir cette page.
 
 ## What an action reports
 

@@ -21,7 +21,13 @@ use crate::workflows::import::{Finding, Import, Level, Options, Source, Summary,
 const PATH: &str = "/admin/new/users";
 const CONFIRM: &str = "/admin/new/users/confirm";
 const KEPT_FOR: Period = Period::minutes(30);
+const MOST_MEGABYTES: u64 = Uploaded::MOST_MEGABYTES;
 const MOST_SHOWN: usize = 200;
+const SWITCHES: [(&str, &str); 3] = [
+    ("skip_bad_rows", "Import the good rows even if others are bad"),
+    ("allow_admins", "Give roles that have admin rights"),
+    ("invite", "Invite those who have no way in, by email"),
+];
 const DATE_ORDERS: &[(&str, &str)] = &[("", "Stop and ask"), ("dmy", "1 February"), ("mdy", "January 2")];
 
 pub fn pages() -> Router<App> {
@@ -84,6 +90,12 @@ struct Findings {
     unlisted: usize,
 }
 
+impl Findings {
+    fn all(&self) -> impl Iterator<Item = &Finding> {
+        self.grave.iter().chain(&self.mild)
+    }
+}
+
 impl Watcher for Findings {
     fn found(&mut self, finding: Finding) {
         let list = if is_grave(&finding) { &mut self.grave } else { &mut self.mild };
@@ -113,13 +125,20 @@ struct PreviewPage<'a> {
     pauses_sign_ins: bool,
 }
 
+impl PreviewPage<'_> {
+    fn totals(&self) -> [(&'static str, u64); 4] {
+        let it = self.summary;
+        [("New users", it.new), ("Here already", it.unchanged), ("Skipped", it.skipped), ("Bad rows", it.errors)]
+    }
+}
+
 async fn show(Admin(page, _): Admin<can::WriteUsers>) -> Reply {
     page.render(&UploadPage { page: &page, form: &Form::new(&page) })
 }
 
 async fn upload(Admin(page, permit): Admin<can::WriteUsers>, Uploaded(files, form): Uploaded) -> Reply {
     let [skip_bad_rows, allow_admins, invite] =
-        ["skip_bad_rows", "allow_admins", "invite"].map(|name| form.ticked(name, "on"));
+        SWITCHES.map(|(name, _)| form.ticked(name, "on"));
     let files = files.into_iter().map(|(name, bytes)| (name, BASE64_STANDARD.encode(bytes))).collect();
     let upload = Upload {
         files,

@@ -19,6 +19,7 @@ mod trials;
 mod user;
 mod users;
 
+use axum::http::StatusCode;
 use axum::Router;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
@@ -28,7 +29,7 @@ use super::failure::Failure;
 use super::web::Page;
 use crate::app::App;
 use crate::rbac::builtin::OwnPermission;
-use crate::rbac::{Authority, Permit, RbacError};
+use crate::rbac::{Authority, Permit};
 use crate::workflows::flow::OwnPage;
 
 pub fn pages() -> Router<App> {
@@ -60,7 +61,7 @@ impl FromRequestParts<App> for Operator {
         let page = Page::from_request_parts(parts, app).await.map_err(IntoResponse::into_response)?;
         match page.authority.clone() {
             Some(authority) if authority.is_admin() => Ok(Self(page, authority)),
-            Some(_) => Err(Failure::from(RbacError::Lacks("doorward.*".to_owned())).into_response()),
+            Some(_) => Err(Failure::new(StatusCode::FORBIDDEN, "admin_required", "error-admins-only").into_response()),
             None => Err(page.sign_in_for(Some(OwnPage::Console)).await.into_response()),
         }
     }

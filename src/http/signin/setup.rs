@@ -37,7 +37,7 @@ pub async fn show(page: Page, Query(query): Query<Fields>) -> Reply {
             page.render(&SetupPage { page: &page, form: &Form::new(&page).filled(values) })
         }
         Err(error @ AccountError::LinkInvalid) => {
-            Ok(Failure::from(error).mark(Notice::new(&page, "setup-closed-title", "setup-closed").render()?))
+            Ok(Failure::from(error).mark(Notice::new(&page, "setup-closed-title", "setup-closed").troubled().render()?))
         }
         Err(error) => Err(error.into()),
     }

@@ -61,7 +61,7 @@ pub struct Summary {
 }
 
 /// Follows an import as it goes, so that nothing has to be kept for the end.
-pub trait Watcher: Send {
+pub trait Watcher: Send + Sync {
     fn found(&mut self, finding: Finding);
 
     /// With the totals so far.
