@@ -4,6 +4,13 @@ const field = (page, name) => page.locator(`input[name="${name}"]`);
 const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
 const follow = (page, name) => page.getByRole("link", { name, exact: true }).click();
 
+/** Waits until the page with this `heading` has loaded, and shows `text` if there is one. */
+export async function pageShown(page, heading, text) {
+  const main = page.getByRole("main").filter({ has: page.getByRole("heading", { level: 1, name: heading, exact: true }) });
+  await main.filter({ hasText: text }).waitFor();
+  await page.waitForLoadState();
+}
+
 export const signInPage = {
   continueWith: (page, provider) => follow(page, `Continue with ${provider}`),
   shown: (page) => field(page, "password").waitFor(),
