@@ -12,25 +12,33 @@ import { startServers } from "./harness/servers.js";
 
 const ISSUER = "http://localhost";
 const INTERVAL_MS = 1000;
+const JOB_LEASE_MS = 5 * 60_000;
+const STALLED = "stalled@example.com";
 
-/** Starts two replicas at the same moment, on empty stores. */
-async function startReplicas(t, { keys, email = {} } = {}) {
+/** Starts two replicas at the same moment, on empty stores. `emails` has the mail settings of each. */
+async function startReplicas(t, { keys, emails = [{}, {}] } = {}) {
   const { postgres, stores } = await startServers(t);
   const settings = {
     server: { issuer: ISSUER },
     keys: { master_key: randomBytes(32).toString("base64"), ...keys },
-    auth: { admin_password: PASSWORD, email },
     clients: CLIENTS,
   };
-  const replicas = [await prepareDoorward(t, { stores, settings }), await prepareDoorward(t, { stores, settings })];
+  const prepare = (email) => prepareDoorward(t, { stores, settings: { ...settings, auth: { admin_password: PASSWORD, email } } });
+  const replicas = [await prepare(emails[0]), await prepare(emails[1])];
   await Promise.all(replicas.map((replica) => replica.start()));
   return { postgres, replicas };
 }
 
 test("two replicas that start together on an empty database", async (t) => {
-  const smtp = await startSmtp(t);
-  const { postgres, replicas } = await startReplicas(t, { email: smtp.settings });
+  // Each has a mail server of its own, which tells who ran a job. The first try to reach STALLED gets no answer.
+  const tries = [];
+  const stall = (n) => (address) => (address === STALLED && tries.push(n) === 1 ? new Promise(() => {}) : undefined);
+  const smtps = [await startSmtp(t, { refuse: stall(0) }), await startSmtp(t, { refuse: stall(1) })];
+  const delivered = () => smtps.flatMap((smtp) => smtp.unread()).map((mail) => mail.to[0].address);
+  const { postgres, replicas } = await startReplicas(t, { emails: smtps.map(({ settings }) => ({ ...settings, timeout: "2m" })) });
   const [first, second] = replicas.map((replica) => new Client(replica));
+  const requestMail = async (client, email) => expectStatus(await client.api("/auth/magic-link/request", { email }));
+  const jobsLeft = (count) => waitFor(`a queue of ${count}`, async () => (await postgres.sql("SELECT id FROM jobs")).length === count);
 
   await t.test("agree on one schema, one key set and one first admin", async () => {
     const [[applied, distinct]] = await postgres.sql("SELECT count(*), count(DISTINCT version) FROM seaql_migrations");
@@ -73,9 +81,32 @@ test("two replicas that start together on an empty database", async (t) => {
   await t.test("deliver each mail once", async () => {
     const addresses = Array.from({ length: 30 }, (_, n) => `reader${n}@example.com`);
     const client = new Client(...replicas);
-    await Promise.all(addresses.map(async (email) => expectStatus(await client.api("/auth/magic-link/request", { email }))));
-    await waitFor("an empty queue", async () => (await postgres.sql("SELECT id FROM jobs")).length === 0);
-    assert.deepEqual(smtp.unread().map((mail) => mail.to[0].address).sort(), addresses.sort());
+    await Promise.all(addresses.map((email) => requestMail(client, email)));
+    await jobsLeft(0);
+    assert.deepEqual(delivered().sort(), addresses.sort());
+  });
+
+  await t.test("leave a job to the one that holds it, and take it over once that one is dead and its lease has ended", async () => {
+    await requestMail(first, STALLED);
+    await waitFor("the mail to stall", () => tries.length > 0);
+    const [holder, other] = [tries[0], 1 - tries[0]];
+
+    // Jobs are taken oldest first, so a later one that is done shows that the stalled one was passed over.
+    async function expectPassedOver(email) {
+      await requestMail(new Client(replicas[other]), email);
+      await jobsLeft(1);
+      assert.ok(delivered().includes(email));
+      assert.deepEqual(await postgres.sql("SELECT attempts FROM jobs"), [["1"]]);
+      assert.deepEqual(tries, [holder]);
+    }
+    await expectPassedOver("before-the-kill@example.com");
+    assert.equal(await replicas[holder].kill(), null, "the kill ended the replica");
+    await expectPassedOver("after-the-kill@example.com");
+
+    await postgres.sql(`UPDATE jobs SET run_at = run_at - ${JOB_LEASE_MS}`);
+    await jobsLeft(0);
+    assert.deepEqual(tries, [holder, other]);
+    assert.equal(delivered().filter((address) => address === STALLED).length, 1);
   });
 });
 

@@ -26,7 +26,7 @@ export async function makeCertificate(t) {
 }
 
 /**
- * `tls` is `none`, `starttls` or `implicit`. `refuse` may return an SMTP code for a recipient.
+ * `tls` is `none`, `starttls` or `implicit`. `refuse` may return an SMTP code for a recipient, or a promise, which holds the mail up.
  * The returned `settings` are Doorward's `[auth.email]` for this server.
  */
 export async function startSmtp(t, { tls = "none", password, refuse = () => undefined } = {}) {
@@ -42,8 +42,8 @@ export async function startSmtp(t, { tls = "none", password, refuse = () => unde
     disableReverseLookup: true,
     closeTimeout: 100,
     onAuth: (auth, _, done) => (auth.password === password ? done(null, { user: auth.username }) : done(new Error("No"))),
-    onRcptTo({ address }, _, done) {
-      const responseCode = refuse(address);
+    async onRcptTo({ address }, _, done) {
+      const responseCode = await refuse(address);
       done(responseCode && Object.assign(new Error("Refused"), { responseCode }));
     },
     async onData(stream, session, done) {
