@@ -5,11 +5,17 @@ import { test } from "node:test";
 
 import { addApplication } from "./harness/application.js";
 import { openBrowser } from "./harness/browser.js";
-import { PASSWORD, startDoorward } from "./harness/doorward.js";
+import { PASSWORD, prepareDoorward, startDoorward } from "./harness/doorward.js";
 import { mailPages } from "./harness/pages.js";
 import { startSmtp } from "./harness/smtp.js";
 
 const withMail = (t, email) => startDoorward(t, { settings: { auth: { email } } });
+
+/** The command needs no running server. */
+async function mailTest(t, email) {
+  const doorward = await prepareDoorward(t, { settings: { auth: { email } } });
+  return doorward.command(["mail", "test", "alice@example.com"]);
+}
 
 for (const [name, javaScriptEnabled, journey] of [
   ["a magic link", true, mailPages.magicLink],
@@ -38,7 +44,7 @@ for (const tls of ["none", "starttls", "implicit"]) {
   for (const password of [undefined, "s3cret"]) {
     test(`mail is delivered with TLS ${tls} and ${password ? "a" : "no"} password`, async (t) => {
       const smtp = await startSmtp(t, { tls, password });
-      await (await withMail(t, smtp.settings)).command(["mail", "test", "alice@example.com"]);
+      await mailTest(t, smtp.settings);
       const mail = await smtp.nextMail();
       assert.deepEqual([mail.secure, Boolean(mail.user)], [tls !== "none", Boolean(password)]);
       assert.match(mail.html, /set up correctly/);
@@ -55,8 +61,7 @@ test("mail test explains each faulty set-up, and never falls back to plain text"
     [{ tls: "starttls", password: "s3cret" }, { smtp_password: "wrong" }, /smtp_password/],
     [{ refuse: () => 550 }, {}, /Check the recipient/],
   ]) {
-    const doorward = await withMail(t, { ...(await startSmtp(t, server)).settings, ...fault });
-    await assert.rejects(doorward.command(["mail", "test", "alice@example.com"]), advice);
+    await assert.rejects(mailTest(t, { ...(await startSmtp(t, server)).settings, ...fault }), advice);
   }
 });
 
