@@ -23,9 +23,9 @@ fail_with_log() {
   exit 1
 }
 
-# Takes the folder of the server programs, and exports DOORWARD_TEST_POSTGRES.
+# Takes the folder of the server programs, and `on` if commits must reach the disk. Exports DOORWARD_TEST_POSTGRES.
 start_postgres() {
-  local bin=$1 port password
+  local bin=$1 durable=${2:-off} port password
   port=$(free_port)
   # A superuser can run programs, so the machine's other users must be kept out.
   password=$(od -An -N16 -tx1 /dev/urandom | tr -d ' \n')
@@ -43,8 +43,8 @@ listen_addresses = '127.0.0.1'
 port = $port
 unix_socket_directories = ''
 max_connections = 300
-fsync = off
-full_page_writes = off
+fsync = $durable
+full_page_writes = $durable
 CONF
   as_postgres_owner "$postgres_ctl" start --pgdata=data --log=log --wait --silent ||
     fail_with_log PostgreSQL "$postgres_dir/log"

@@ -6,9 +6,12 @@ import { promisify } from "node:util";
 
 import { defer } from "./cleanup.js";
 
-const { DOORWARD_TEST_POSTGRES: POSTGRES, DOORWARD_TEST_REDIS: REDIS } = process.env;
+const { DOORWARD_TEST_POSTGRES: POSTGRES = "", DOORWARD_TEST_REDIS: REDIS } = process.env;
 
-/** Returns the `database` and `redis` settings; without them Doorward uses its embedded stores. */
+/**
+ * Returns the `database` and `redis` settings; without them Doorward uses its embedded stores.
+ * @param {import("./cleanup.js").Scope} t
+ */
 export async function freshStores(t) {
   const name = `doorward_${randomBytes(8).toString("hex")}`;
   return {
@@ -17,6 +20,7 @@ export async function freshStores(t) {
   };
 }
 
+/** @param {import("./cleanup.js").Scope} t @param {string} name */
 async function createDatabase(t, name) {
   await sql(`CREATE DATABASE ${name}`);
   defer(t, () => sql(`DROP DATABASE ${name} WITH (FORCE)`));
@@ -25,6 +29,7 @@ async function createDatabase(t, name) {
   return url.href;
 }
 
+/** @param {string} statement */
 function sql(statement) {
   return promisify(execFile)("psql", ["--no-psqlrc", "--dbname", POSTGRES, "--command", statement]);
 }
