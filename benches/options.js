@@ -1,0 +1,95 @@
+// The command line of scripts/bench.
+
+import { parseArgs } from "node:util";
+
+const RATES = ["es256", "rs256", "introspection", "userinfo", "jwks", "discovery", "refresh", "login", "password"];
+const PARTS = [...RATES, "flood", "footprint", "trips", "scale", "import", "lists", "soak"];
+
+export const HELP = `usage: scripts/bench [PART...] [OPTION...]
+
+Prints Markdown, and its progress on standard error. A wrong answer fails the run; a missed goal is only reported.
+
+Parts (all of them, if none is named):
+  es256, rs256              client credentials
+  introspection, userinfo   over the live tokens
+  jwks, discovery
+  refresh                   with rotation
+  login                     single sign-on: authorize, then token
+  password                  sign-ins
+  rates                     all of the above
+  flood                     token and userinfo requests during a flood of password guesses
+  footprint                 start to first answer, and resident memory
+  trips                     round trips to PostgreSQL and Redis
+  scale                     rates among few and many users and grants, on the embedded stores
+  import                    doorward user import
+  lists                     the admin API's lists among a million rows
+  soak                      mixed load, on the first of --stores
+
+Options:
+  --seconds N               the length of a run (3)
+  --runs N                  how many runs a median is of (3)
+  --stores LIST             embedded, production (both)
+  --only LIST               doorward, peer, floor (all); Doorward is always measured
+  --warm-seconds N          the peer's warm-up, shared among the kinds of work (20)
+  --live-tokens N           (10000)
+  --live-algorithm ALG      what signs them: ES256, which is quicker to set up, or RS256 (ES256)
+  --sizes LIST              the numbers of users for scale and import (100000,1000000)
+  --soak-minutes N          (10)
+
+Environment:
+  DOORWARD_BIN, DOORWARD_BENCH_BIN   binaries to use instead of a release build of doorward and doorward-bench
+  TMPDIR                             where the databases go; it must be on disk (/var/tmp)`;
+
+/** @typedef {ReturnType<typeof readOptions>} Options */
+
+export function readOptions() {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: {
+      help: { type: "boolean", short: "h" },
+      seconds: { type: "string", default: "3" },
+      runs: { type: "string", default: "3" },
+      stores: { type: "string", default: "embedded,production" },
+      only: { type: "string", default: "doorward,peer,floor" },
+      "warm-seconds": { type: "string", default: "20" },
+      "live-tokens": { type: "string", default: "10000" },
+      "live-algorithm": { type: "string", default: "ES256" },
+      sizes: { type: "string", default: "100000,1000000" },
+      "soak-minutes": { type: "string", default: "10" },
+    },
+  });
+  const parts = among([...PARTS, "rates"], positionals).flatMap((part) => (part === "rates" ? RATES : part));
+  return {
+    help: values.help,
+    parts: parts.length > 0 ? parts : PARTS,
+    seconds: positive("seconds", values.seconds),
+    runs: whole("runs", values.runs, 1),
+    stores: among(["embedded", "production"], values.stores.split(",")),
+    only: among(["doorward", "peer", "floor"], values.only.split(",")),
+    warmSeconds: positive("warm-seconds", values["warm-seconds"]),
+    liveTokens: whole("live-tokens", values["live-tokens"], 1),
+    liveAlgorithm: among(["ES256", "RS256"], [values["live-algorithm"]])[0],
+    // Half of the smallest population signs in.
+    sizes: values.sizes.split(",").map((size) => whole("sizes", size, 2000)),
+    soakMinutes: positive("soak-minutes", values["soak-minutes"]),
+  };
+}
+
+/** @param {string[]} known @param {string[]} given */
+function among(known, given) {
+  const unknown = given.find((name) => !known.includes(name));
+  if (unknown !== undefined) throw new Error(`"${unknown}" is not one of: ${known.join(", ")}`);
+  return [...new Set(given)];
+}
+
+/** @param {string} option @param {string} text */
+function positive(option, text) {
+  if (Number.isFinite(Number(text)) && Number(text) > 0) return Number(text);
+  throw new Error(`--${option} takes a positive number, not "${text}"`);
+}
+
+/** @param {string} option @param {string} text @param {number} least */
+function whole(option, text, least) {
+  if (Number.isInteger(Number(text)) && Number(text) >= least) return Number(text);
+  throw new Error(`--${option} takes a whole number from ${least}, not "${text}"`);
+}

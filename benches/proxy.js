@@ -1,0 +1,29 @@
+// A TCP proxy on loopback that counts round trips: the times that a server speaks after its client has.
+
+import { once } from "node:events";
+import { connect, createServer } from "node:net";
+
+import { defer } from "./scope.js";
+
+/** Returns the `url` to use instead of `target`, and the `trips` so far. @param {import("./scope.js").Scope} scope @param {string} target */
+export async function countingProxy(scope, target) {
+  const url = new URL(target);
+  const upstream = { host: url.hostname, port: Number(url.port), noDelay: true };
+  const proxy = { url: "", trips: 0 };
+  const listener = createServer({ noDelay: true }, (client) => {
+    const server = connect(upstream);
+    let asked = false;
+    client.on("data", () => (asked = true));
+    server.on("data", () => {
+      if (asked) proxy.trips++;
+      asked = false;
+    });
+    client.on("error", () => server.destroy()).pipe(server);
+    server.on("error", () => client.destroy()).pipe(client);
+  });
+  await once(listener.listen(0, "127.0.0.1"), "listening");
+  defer(scope, () => listener.close());
+  url.port = String(/** @type {import("node:net").AddressInfo} */ (listener.address()).port);
+  proxy.url = url.href;
+  return proxy;
+}

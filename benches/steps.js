@@ -1,0 +1,106 @@
+// The requests that the load is made of, each with what a real success holds. `<name>` is filled in for each round.
+
+import { createHash, randomBytes } from "node:crypto";
+
+import { API_SCOPE, REDIRECT_URI, USER_SCOPE, basic } from "./clients.js";
+import { PASSWORD } from "./population.js";
+
+/** @typedef {import("./load.js").Step} Step */
+/** @typedef {import("./clients.js").ClientId} ClientId */
+
+export const TOKEN = "/oauth2/token";
+export const JWKS = "/.well-known/jwks.json";
+export const DISCOVERY = "/.well-known/openid-configuration";
+
+const FORM = "Content-Type: application/x-www-form-urlencoded";
+const JSON_BODY = "Content-Type: application/json";
+const VERIFIER = randomBytes(32).toString("base64url");
+// Every JWT begins so.
+const ACCESS_JWT = '"access_token":"eyJ';
+const ID_TOKEN = '"id_token":"eyJ';
+const REFRESH_TOKEN = { refresh_token: '"refresh_token":"' };
+
+/** @param {string} target @param {string[]} headers @param {Partial<Step>} rest @returns {Step} */
+function step(target, headers, rest) {
+  const head = [`${target} HTTP/1.1`, "Host: 127.0.0.1", ...headers].join("\r\n");
+  return { head, status: 200, expect: [], capture: {}, ...rest };
+}
+
+/** @param {ClientId} client @param {string} path @param {string} body @param {Partial<Step>} rest */
+function asClient(client, path, body, rest) {
+  return step(`POST ${path}`, [`Authorization: ${basic(client)}`, FORM], { body, ...rest });
+}
+
+export const CLIENT_CREDENTIALS = `grant_type=client_credentials&scope=${API_SCOPE}`;
+
+/** @param {"ES256" | "RS256"} client */
+export function clientCredentials(client, path = TOKEN) {
+  return asClient(client, path, CLIENT_CREDENTIALS, { expect: [ACCESS_JWT] });
+}
+
+export const jwks = step(`GET ${JWKS}`, [], { expect: ['"keys":[{'] });
+
+export const discovery = step(`GET ${DISCOVERY}`, [], { expect: ['"token_endpoint":"http'] });
+
+/** @param {ClientId} client */
+export function introspection(client) {
+  return asClient(client, "/oauth2/introspect", "token=<access_token>", { expect: ['"active":true', '"sub":"<sub>"'] });
+}
+
+export const userinfo = step("GET /oauth2/userinfo", ["Authorization: Bearer <access_token>"], {
+  expect: ['"sub":"<sub>"', '"email":"'],
+});
+
+export const refresh = asClient("app", TOKEN, "grant_type=refresh_token&refresh_token=<refresh_token>", {
+  expect: [ACCESS_JWT, ID_TOKEN],
+  capture: REFRESH_TOKEN,
+});
+
+/** @param {ClientId} client */
+export function authorizationPath(client) {
+  return `/oauth2/authorize?${new URLSearchParams({
+    response_type: "code",
+    client_id: client,
+    redirect_uri: REDIRECT_URI,
+    scope: USER_SCOPE,
+    state: "a-state-of-the-usual-length",
+    nonce: "a-nonce-of-the-usual-length",
+    code_challenge: createHash("sha256").update(VERIFIER).digest("base64url"),
+    code_challenge_method: "S256",
+  })}`;
+}
+
+/** A login by a browser that is signed in. @param {"app" | "live"} client */
+export function login(client, cookie = "<cookie>") {
+  const form = new URLSearchParams({ grant_type: "authorization_code", redirect_uri: REDIRECT_URI, code_verifier: VERIFIER });
+  return [
+    step(`GET ${authorizationPath(client)}`, [`Cookie: ${cookie}`], { status: 303, capture: { code: `${REDIRECT_URI}?code=` } }),
+    asClient(client, TOKEN, `${form}&code=<code>`, {
+      expect: [ID_TOKEN],
+      capture: { access_token: '"access_token":"', ...(client === "app" && REFRESH_TOKEN) },
+    }),
+  ];
+}
+
+export const signInPage = step("GET /login", [], { capture: { browser: "doorward_browser=", csrf: 'name="csrf" value="' } });
+
+export const signInForm = step("POST /login", ["Cookie: doorward_browser=<browser>", FORM], {
+  body: `csrf=<csrf>&username=<username>&password=${PASSWORD}`,
+  status: 303,
+  capture: { session: "doorward_session=" },
+});
+
+/** What a browser holds after those two. */
+export const SIGNED_IN = "doorward_browser=<browser>; doorward_session=<session>";
+
+export const passwordSignIn = step("POST /api/v1/auth/login", [JSON_BODY], {
+  body: JSON.stringify({ username: "<username>", password: PASSWORD }),
+  expect: [ACCESS_JWT, '"username":"<username>"'],
+});
+
+/** A limit would answer 429 and a full queue 503, so this answer shows that the password was hashed. */
+export const passwordGuess = step("POST /api/v1/auth/login", [JSON_BODY, "X-Forwarded-For: <address>"], {
+  body: JSON.stringify({ username: "<username>", password: "not-the-password" }),
+  status: 401,
+  expect: ['"auth_invalid_credentials"'],
+});
