@@ -128,7 +128,7 @@ impl User {
         fields
     }
 
-    pub(super) fn from_row(row: Model) -> Result<Self, Fault> {
+    pub fn from_row(row: Model) -> Result<Self, Fault> {
         Ok(Self {
             id: UserId(row.id),
             sub: row.sub,

@@ -9,10 +9,11 @@ use sea_orm::{
 
 use super::{AccountError, PasswordHash, User};
 use crate::kernel::{Email, Fault, UserId, text};
+use crate::store;
 use crate::store::{BATCH, Conn, Tx};
 
 pub async fn find(conn: &impl Conn, id: UserId) -> Result<Option<User>, Fault> {
-    one(conn, Entity::find_by_id(id.0)).await
+    store::by_key(conn, id.0).await?.map(User::from_row).transpose()
 }
 
 /// Holds the account against other changes until the transaction ends.
@@ -108,6 +109,17 @@ async fn ensure_address_is_no_username(tx: &Tx, user: &User) -> Result<(), Accou
 pub async fn save(tx: &Tx, user: &User) -> Result<(), AccountError> {
     ensure_address_is_no_username(tx, user).await?;
     Entity::update(user.to_row()?.into_active_model().reset_all()).exec(tx).await.map(drop).map_err(clash)
+}
+
+pub async fn note_login(tx: &Tx, user: &mut User) -> Result<(), Fault> {
+    user.last_login_at = Some(tx.now());
+    let now = Expr::value(tx.now().millis());
+    Entity::update_many()
+        .col_expr(Column::LastLoginAt, now)
+        .filter(Column::Id.eq(user.id.0))
+        .exec(tx)
+        .await?;
+    Ok(())
 }
 
 /// Everything that refers to the account goes with it, except the audit log.

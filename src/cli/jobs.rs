@@ -22,9 +22,10 @@ pub enum Command {
 
 pub async fn run(command: Command, context: &Context) -> Outcome {
     let mut settings = context.settings()?;
+    let mut _log = None;
     if let Command::JwksRefresh { interval: Some(interval) } = command {
         settings.keys.rotation_interval = interval;
-        logging::install(&settings.log);
+        _log = Some(logging::install(&settings.log));
     }
     let app = App::open(settings, Clock::default()).await?;
     match command {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::output::{self, Format, say, time};
 use super::{Context, Outcome};
-use crate::kernel::{encoding};
+use crate::kernel::encoding;
 use crate::rbac::Authority;
 use crate::workflows::admin::keys;
 use crate::workflows::upkeep;

@@ -19,7 +19,7 @@ pub async fn run(args: Args, context: &Context) -> Outcome {
     if let Some(port) = args.port {
         settings.server.listen.set_port(port);
     }
-    logging::install(&settings.log);
+    let _log = logging::install(&settings.log);
     for warning in settings.warnings() {
         tracing::warn!("{warning}");
     }

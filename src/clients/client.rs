@@ -145,7 +145,7 @@ impl Client {
         Ok(serde_json::to_value(&self.settings)?)
     }
 
-    pub(super) fn from_row(row: Model) -> Result<Self, Fault> {
+    pub fn from_row(row: Model) -> Result<Self, Fault> {
         Ok(Self {
             id: parsed(&row.id)?,
             settings: serde_json::from_str(&row.settings)?,

@@ -13,10 +13,11 @@ use super::{Client, Source};
 use crate::audit::{Action, Event, Origin};
 use crate::config::DeclaredClient;
 use crate::kernel::{ClientId, Fault};
+use crate::store;
 use crate::store::{Conn, Db, Lock, Tx};
 
 pub async fn find(conn: &impl Conn, id: &ClientId) -> Result<Option<Client>, Fault> {
-    Entity::find_by_id(id.as_str()).one(conn).await?.map(Client::from_row).transpose()
+    store::by_key(conn, id.as_str()).await?.map(Client::from_row).transpose()
 }
 
 pub async fn all(conn: &impl Conn) -> Result<Vec<Client>, Fault> {

@@ -1,10 +1,11 @@
 //! Resources: the APIs that tokens can be addressed to. Changes are made under [`Lock::Clients`].
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 use doorward_entity::resource::{Column, Entity, Model};
 use sea_orm::sea_query::OnConflict;
-use sea_orm::{EntityTrait, IntoActiveModel, QueryOrder};
+use sea_orm::{EntityTrait, IntoActiveModel};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -14,7 +15,7 @@ use crate::config::ResourceSettings;
 use crate::i18n::FieldErrors;
 use crate::kernel::lenient::Problem;
 use crate::kernel::{Fault, ScopeSet};
-use crate::store::{Conn, Db, Lock, Tx, parsed};
+use crate::store::{Conn, Db, Lock, Row, Tx, parsed};
 
 #[derive(Clone, Debug, PartialEq, Serialize, utoipa::ToSchema)]
 pub struct Resource {
@@ -44,16 +45,40 @@ impl Resource {
     }
 }
 
-/// There are few, so they are read together.
+/// Every resource, as three lines each. There are few, so they are read together, and parsed only if one is asked for.
+pub struct Resources(Option<String>);
+
+impl Resources {
+    /// For a `SELECT`. JSON has no line breaks of its own.
+    pub const COLUMN: &str =
+        "(SELECT string_agg(id || '\n' || source || '\n' || settings, '\n') FROM resources)";
+
+    pub fn read(row: &mut Row) -> Result<Self, Fault> {
+        row.take().map(Self)
+    }
+
+    pub async fn load(conn: &impl Conn) -> Result<Self, Fault> {
+        static SQL: LazyLock<String> = LazyLock::new(|| format!("SELECT {}", Resources::COLUMN));
+        conn.lookup(&SQL, &[]).await?.as_mut().map_or(Ok(Self(None)), Self::read)
+    }
+
+    pub fn parse(&self) -> Result<Vec<Resource>, Fault> {
+        let lines: Vec<_> = self.0.iter().flat_map(|text| text.lines()).collect();
+        let one = |[id, source, settings]: &[&str; 3]| {
+            Ok(Resource {
+                id: (*id).to_owned(),
+                source: parsed(source)?,
+                settings: serde_json::from_str(settings)?,
+            })
+        };
+        let mut all = lines.as_chunks().0.iter().map(one).collect::<Result<Vec<_>, Fault>>()?;
+        all.sort_by(|a, b| a.id.cmp(&b.id));
+        Ok(all)
+    }
+}
+
 pub async fn all(conn: &impl Conn) -> Result<Vec<Resource>, Fault> {
-    let read = |row: Model| {
-        Ok(Resource {
-            id: row.id,
-            source: parsed(&row.source)?,
-            settings: serde_json::from_str(&row.settings)?,
-        })
-    };
-    Entity::find().order_by_asc(Column::Id).all(conn).await?.into_iter().map(read).collect()
+    Resources::load(conn).await?.parse()
 }
 
 pub async fn put(tx: &Tx, resource: &Resource, origin: &Origin) -> Result<(), ClientError> {

@@ -1,10 +1,14 @@
 //! What happens to every request: it gets an id and an origin, its answer gets the common headers, and it is logged once.
 
 use std::any::Any;
+use std::convert::Infallible;
 use std::net::SocketAddr;
+use std::sync::Arc;
 use std::time::Instant;
 
-use axum::extract::{ConnectInfo, MatchedPath, Request, State};
+use axum::Router;
+use axum::body::Body;
+use axum::extract::{MatchedPath, Request, State};
 use axum::http::header::{
     ACCEPT_LANGUAGE, AUTHORIZATION, CACHE_CONTROL, COOKIE, REFERRER_POLICY, STRICT_TRANSPORT_SECURITY,
     USER_AGENT, X_CONTENT_TYPE_OPTIONS,
@@ -12,7 +16,10 @@ use axum::http::header::{
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
-use tower_http::catch_panic::CatchPanicLayer;
+use hyper::body::Incoming;
+use hyper::service::Service;
+use hyper_util::service::TowerToHyperService;
+use tower_http::catch_panic::{CatchPanic, ResponseForPanic};
 
 use super::{address_lists, client_ip};
 use crate::app::App;
@@ -29,63 +36,85 @@ pub struct RequestId(pub String);
 #[derive(Clone)]
 pub struct Cause(pub String);
 
-pub async fn handle(
-    State(app): State<App>,
-    ConnectInfo(peer): ConnectInfo<SocketAddr>,
-    mut request: Request,
-    next: Next,
-) -> Response {
-    let started = Instant::now();
-    let id = request_id(request.headers());
-    let proxies = &app.settings.server.trusted_proxies;
-    let ip = client_ip::resolve(peer.ip(), request.headers(), |ip| {
-        proxies.iter().any(|network| network.contains(ip))
-    });
-    let user_agent = request
-        .headers()
-        .get(USER_AGENT)
-        .and_then(|value| value.to_str().ok())
-        .map(|agent| text::clip(agent, 300));
-    request.extensions_mut().insert(Origin { actor: Actor::Anonymous, ip: Some(ip), user_agent });
-    request.extensions_mut().insert(RequestId(id.clone()));
-    // The query is left out, because codes and tokens travel in it.
-    let (method, path) = (request.method().clone(), text::clip(request.uri().path(), 200));
+/// Stands before the router and not in it, where each layer is boxed and cloned for every request.
+pub struct Edge {
+    app: App,
+    routes: TowerToHyperService<CatchPanic<Router, OnPanic>>,
+}
 
-    let mut response = match address_lists::refusal(&app, ip, &path) {
-        Some(refusal) => refusal,
-        None => next.run(request).await,
-    };
-    let headers = response.headers_mut();
-    headers.extend(HeaderValue::from_str(&id).map(|id| (REQUEST_ID, id)));
-    headers.entry(CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
-    headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
-    headers.insert(REFERRER_POLICY, HeaderValue::from_static("same-origin"));
-    if app.urls.is_public_https() {
-        // On localhost this would break every other program there.
-        headers.insert(STRICT_TRANSPORT_SECURITY, HeaderValue::from_static("max-age=31536000"));
+#[derive(Clone)]
+struct OnPanic;
+
+impl ResponseForPanic for OnPanic {
+    type ResponseBody = Body;
+
+    fn response_for_panic(&mut self, _: Box<dyn Any + Send>) -> Response {
+        (StatusCode::INTERNAL_SERVER_ERROR, axum::Extension(Cause("a handler panicked".to_owned())))
+            .into_response()
+    }
+}
+
+impl Edge {
+    pub fn new(app: &App, router: Router) -> Self {
+        Self { app: app.clone(), routes: TowerToHyperService::new(CatchPanic::custom(router, OnPanic)) }
     }
 
-    let (status, ms) =
-        (response.status().as_u16(), u64::try_from(started.elapsed().as_millis()).unwrap_or(u64::MAX));
-    let cause = response.extensions().get::<Cause>().map(|cause| cause.0.as_str());
-    macro_rules! log {
+    pub async fn handle(
+        self: Arc<Self>,
+        peer: SocketAddr,
+        mut request: Request<Incoming>,
+    ) -> Result<Response, Infallible> {
+        let app = &self.app;
+        let started = Instant::now();
+        let id = request_id(request.headers());
+        let proxies = &app.settings.server.trusted_proxies;
+        let ip = client_ip::resolve(peer.ip(), request.headers(), |ip| {
+            proxies.iter().any(|network| network.contains(ip))
+        });
+        let user_agent = request
+            .headers()
+            .get(USER_AGENT)
+            .and_then(|value| value.to_str().ok())
+            .map(|agent| text::clip(agent, 300));
+        request.extensions_mut().insert(Origin { actor: Actor::Anonymous, ip: Some(ip), user_agent });
+        request.extensions_mut().insert(RequestId(id.clone()));
+        // The query is left out, because codes and tokens travel in it.
+        let (method, uri) = (request.method().clone(), request.uri().clone());
+        let path = uri.path();
+
+        let mut response = match address_lists::refusal(app, ip, path) {
+            Some(refusal) => refusal,
+            None => self.routes.call(request).await?.map(Body::new),
+        };
+        let headers = response.headers_mut();
+        headers.extend(HeaderValue::from_str(&id).map(|id| (REQUEST_ID, id)));
+        headers.entry(CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
+        headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+        headers.insert(REFERRER_POLICY, HeaderValue::from_static("same-origin"));
+        if app.urls.is_public_https() {
+            // On localhost this would break every other program there.
+            headers.insert(STRICT_TRANSPORT_SECURITY, HeaderValue::from_static("max-age=31536000"));
+        }
+
+        let (status, ms) =
+            (response.status().as_u16(), u64::try_from(started.elapsed().as_millis()).unwrap_or(u64::MAX));
+        let cause = response.extensions().get::<Cause>().map(|cause| cause.0.as_str());
+        macro_rules! log {
         ($level:ident) => {
-            tracing::$level!(request_id = id, %method, path, status, ms, %ip, cause, "request")
+            tracing::$level!(request_id = id, %method, path = &path[..path.floor_char_boundary(200)], status, ms, %ip, cause, "request")
         };
     }
-    match status {
-        500.. => log!(error),
-        ..400 if is_routine(&path) => log!(debug),
-        _ => log!(info),
+        match status {
+            500.. => log!(error),
+            ..400 if is_routine(path) => log!(debug),
+            _ => log!(info),
+        }
+        Ok(response)
     }
-    response
 }
 
 /// Times and traces a request under its route's pattern, of which there are only so many.
 pub async fn observe(State(app): State<App>, request: Request, next: Next) -> Response {
-    if app.settings.metrics.listen.is_none() && app.traces.is_none() {
-        return next.run(request).await;
-    }
     let (started, matched) = (Instant::now(), request.extensions().get::<MatchedPath>().cloned());
     let (route, id) = (
         matched.as_ref().map_or("other", MatchedPath::as_str),
@@ -137,12 +166,8 @@ fn request_id(headers: &HeaderMap) -> String {
 }
 
 fn is_routine(path: &str) -> bool {
-    path.ends_with("/health") || path.ends_with("/ready") || path.contains("/static/")
-}
-
-pub fn panic_catcher() -> CatchPanicLayer<fn(Box<dyn Any + Send>) -> Response> {
-    CatchPanicLayer::custom(|_| {
-        (StatusCode::INTERNAL_SERVER_ERROR, axum::Extension(Cause("a handler panicked".to_owned())))
-            .into_response()
-    })
+    path.ends_with("/health")
+        || path.ends_with("/ready")
+        || path.contains("/static/")
+        || path.contains("/.well-known/")
 }

@@ -1,17 +1,16 @@
 //! Takes connections, with or without TLS, and bounds what one may cost before it has sent a whole request.
 
+use std::convert::Infallible;
 use std::net::SocketAddr;
 use std::time::Duration;
 
-use axum::Router;
-use axum::extract::{ConnectInfo, Request};
+use axum::extract::Request;
 use axum::http::StatusCode;
-use axum::response::IntoResponse;
+use axum::response::{IntoResponse, Response};
 use hyper::body::Incoming;
 use hyper::server::conn::http1;
-use hyper::service::{Service, service_fn};
+use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
-use hyper_util::service::TowerToHyperService;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::task::JoinSet;
@@ -24,15 +23,33 @@ const HEAD_PATIENCE: Duration = Duration::from_secs(20);
 const MOST_HEAD_BYTES: usize = 64 * 1024;
 const MOST_CONNECTIONS: usize = 10_000;
 
+/// Answers a request from a peer.
+pub trait Handler: Fn(SocketAddr, Request<Incoming>) -> Self::Answer + Clone + Send + Sync + 'static {
+    type Answer: Future<Output = Result<Response, Infallible>> + Send;
+}
+
+impl<F, A> Handler for F
+where
+    F: Fn(SocketAddr, Request<Incoming>) -> A + Clone + Send + Sync + 'static,
+    A: Future<Output = Result<Response, Infallible>> + Send,
+{
+    type Answer = A;
+}
+
 /// Serves until `stop`, and then until the requests in flight have finished.
-pub async fn run(listener: TcpListener, tls: Option<TlsAcceptor>, router: Router, stop: CancellationToken) {
+pub async fn run(
+    listener: TcpListener,
+    tls: Option<TlsAcceptor>,
+    handler: impl Handler,
+    stop: CancellationToken,
+) {
     let mut connections = JoinSet::new();
     loop {
         tokio::select! {
             () = stop.cancelled() => break,
             Some(_) = connections.join_next() => {}
             accepted = listener.accept(), if connections.len() < MOST_CONNECTIONS => match accepted {
-                Ok((stream, peer)) => drop(connections.spawn(greet(stream, peer, tls.clone(), router.clone(), stop.clone()))),
+                Ok((stream, peer)) => drop(connections.spawn(greet(stream, peer, tls.clone(), handler.clone(), stop.clone()))),
                 Err(error) => {
                     // Most likely out of file descriptors, which takes a moment to pass.
                     tracing::warn!(%error, "cannot take a connection");
@@ -49,34 +66,32 @@ async fn greet(
     stream: TcpStream,
     peer: SocketAddr,
     tls: Option<TlsAcceptor>,
-    router: Router,
+    handler: impl Handler,
     stop: CancellationToken,
 ) {
     drop(stream.set_nodelay(true));
     // Or a peer that never reads its answers would hold its connection for ever.
     #[cfg(target_os = "linux")]
     drop(socket2::SockRef::from(&stream).set_tcp_user_timeout(Some(HEAD_PATIENCE)));
-    let Some(tls) = tls else { return converse(stream, peer, router, stop).await };
+    let Some(tls) = tls else { return converse(stream, peer, handler, stop).await };
     if let Some(Ok(Ok(stream))) =
         stop.run_until_cancelled(tokio::time::timeout(HANDSHAKE, tls.accept(stream))).await
     {
-        converse(stream, peer, router, stop).await;
+        converse(stream, peer, handler, stop).await;
     }
 }
 
 async fn converse(
     stream: impl AsyncRead + AsyncWrite + Unpin,
     peer: SocketAddr,
-    router: Router,
+    handler: impl Handler,
     stop: CancellationToken,
 ) {
-    let router = TowerToHyperService::new(router);
-    let service = service_fn(|mut request: Request<Incoming>| {
-        request.extensions_mut().insert(ConnectInfo(peer));
+    let service = service_fn(|request: Request<Incoming>| {
         // hyper's own limit only stops a head that is still growing.
         let size: usize =
             request.headers().iter().map(|(name, value)| name.as_str().len() + value.len()).sum();
-        let answer = (size <= MOST_HEAD_BYTES).then(|| router.call(request));
+        let answer = (size <= MOST_HEAD_BYTES).then(|| handler(peer, request));
         async {
             match answer {
                 Some(answer) => answer.await,

@@ -18,11 +18,16 @@ mod signin;
 mod tls;
 mod web;
 
+use std::sync::Arc;
+
 use axum::Router;
 use axum::middleware::from_fn_with_state;
+use hyper::service::Service;
+use hyper_util::service::TowerToHyperService;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
+use self::edge::Edge;
 use self::failure::Failure;
 use crate::app::App;
 use crate::kernel::Fault;
@@ -34,7 +39,8 @@ pub fn serve(
     stop: CancellationToken,
 ) -> Result<impl Future<Output = ()> + use<>, Fault> {
     let tls = app.settings.server.tls.as_ref().map(tls::acceptor).transpose()?;
-    Ok(listen::run(listener, tls, router(app), stop))
+    let edge = Arc::new(Edge::new(app, router(app)));
+    Ok(listen::run(listener, tls, move |peer, request| Arc::clone(&edge).handle(peer, request), stop))
 }
 
 pub fn serve_metrics(
@@ -42,7 +48,8 @@ pub fn serve_metrics(
     listener: TcpListener,
     stop: CancellationToken,
 ) -> impl Future<Output = ()> + use<> {
-    listen::run(listener, None, health::metrics().with_state(app.clone()), stop)
+    let routes = TowerToHyperService::new(health::metrics().with_state(app.clone()));
+    listen::run(listener, None, move |_, request| routes.call(request), stop)
 }
 
 fn router(app: &App) -> Router {
@@ -55,21 +62,20 @@ fn router(app: &App) -> Router {
         .fallback(async || Failure::not_found())
         .method_not_allowed_fallback(async || Failure::method_not_allowed())
         .layer(from_fn_with_state(app.clone(), web::serve_page));
-    let all = pages
-        .merge(oauth::endpoints())
+    let mut all = pages
+        .merge(oauth::endpoints(app))
         .merge(api::endpoints(app))
         .merge(assets::routes(&app.branding))
-        .merge(health::routes())
-        .layer(from_fn_with_state(app.clone(), edge::observe));
+        .merge(health::routes());
+    if app.settings.metrics.listen.is_some() || app.traces.is_some() {
+        all = all.layer(from_fn_with_state(app.clone(), edge::observe));
+    }
     let mounted = match app.urls.prefix() {
         "" => all,
         prefix => Router::new()
             .nest_service(prefix, all.with_state(app.clone()))
-            .merge(oauth::metadata_before(prefix))
+            .merge(oauth::metadata_before(app))
             .merge(health::routes()),
     };
-    mounted
-        .layer(edge::panic_catcher())
-        .layer(from_fn_with_state(app.clone(), edge::handle))
-        .with_state(app.clone())
+    mounted.with_state(app.clone())
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use jsonwebtoken::{DecodingKey, Validation};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -9,6 +10,7 @@ use serde_json::json;
 
 use super::lifecycle::{State, StoredKey};
 use super::material::PrivateKey;
+use super::verified::{Mark, Verified};
 use crate::kernel::{Algorithm, Fault, Timestamp, base64url};
 use crate::store::MasterKey;
 
@@ -21,6 +23,8 @@ pub enum TokenKind {
 }
 
 impl TokenKind {
+    const ALL: [Self; 3] = [Self::Access, Self::Id, Self::Logout];
+
     fn typ(self) -> &'static str {
         match self {
             Self::Access => "at+jwt",
@@ -31,11 +35,19 @@ impl TokenKind {
 }
 
 pub struct KeySet {
-    signers: Vec<(String, PrivateKey)>,
+    signers: Vec<Signer>,
     verifiers: HashMap<String, Verifier>,
     jwks: String,
+    /// Access tokens only.
+    verified: Verified,
     /// When the first retired key drops out of `jwks`.
     pub(super) good_until: Option<Timestamp>,
+}
+
+struct Signer {
+    key: PrivateKey,
+    /// For each kind of token, encoded.
+    headers: [String; 3],
 }
 
 struct Verifier {
@@ -50,10 +62,13 @@ impl KeySet {
         let mut verifiers = HashMap::new();
         for key in keys {
             if let (State::Current, Some(sealed)) = (key.state(), &key.private_key) {
-                signers.push((
-                    key.kid.clone(),
-                    PrivateKey::from_pkcs8(key.algorithm, &master.open(&key.kid, sealed)?)?,
-                ));
+                let header = |kind: TokenKind| {
+                    base64url(json!({"alg": key.algorithm, "typ": kind.typ(), "kid": key.kid}).to_string())
+                };
+                signers.push(Signer {
+                    key: PrivateKey::from_pkcs8(key.algorithm, &master.open(&key.kid, sealed)?)?,
+                    headers: TokenKind::ALL.map(header),
+                });
             }
             verifiers.insert(key.kid.clone(), Verifier::new(key, now)?);
         }
@@ -64,6 +79,7 @@ impl KeySet {
         Ok(Self {
             signers,
             verifiers,
+            verified: Verified::default(),
             jwks: format!(r#"{{"keys":[{}]}}"#, jwks.join(",")),
             good_until: published.iter().filter_map(|key| key.published_until).min(),
         })
@@ -80,17 +96,32 @@ impl KeySet {
         algorithm: Algorithm,
         claims: &impl Serialize,
     ) -> Result<String, Fault> {
-        let signer = self.signers.iter().find(|(_, key)| key.algorithm() == algorithm);
-        let (kid, key) =
+        let signer = self.signers.iter().find(|signer| signer.key.algorithm() == algorithm);
+        let signer =
             signer.ok_or_else(|| Fault::unavailable(format!("there is no current {algorithm} key")))?;
-        let header = json!({"alg": algorithm, "typ": kind.typ(), "kid": kid});
-        let message = format!("{}.{}", base64url(header.to_string()), base64url(serde_json::to_vec(claims)?));
-        let signature = base64url(key.sign(message.as_bytes())?);
-        Ok(format!("{message}.{signature}"))
+        let (mut payload, mut token) = (Vec::with_capacity(1024), String::with_capacity(2048));
+        serde_json::to_writer(&mut payload, claims)?;
+        token.extend([&signer.headers[kind as usize], "."]);
+        BASE64_URL_SAFE_NO_PAD.encode_string(payload, &mut token);
+        let signature = signer.key.sign(token.as_bytes())?;
+        token.push('.');
+        BASE64_URL_SAFE_NO_PAD.encode_string(signature, &mut token);
+        Ok(token)
     }
 
     /// The claims of a token of this kind that we signed. Judging them is the caller's job.
     pub fn verify<T: DeserializeOwned>(&self, kind: TokenKind, token: &str) -> Option<T> {
+        let mark = (kind == TokenKind::Access).then(|| Mark::of(token));
+        if mark.is_some_and(|mark| self.verified.contains(mark)) {
+            return serde_json::from_slice(&BASE64_URL_SAFE_NO_PAD.decode(token.split('.').nth(1)?).ok()?)
+                .ok();
+        }
+        let claims = self.check_signature(kind, token)?;
+        mark.into_iter().for_each(|mark| self.verified.insert(mark));
+        Some(claims)
+    }
+
+    fn check_signature<T: DeserializeOwned>(&self, kind: TokenKind, token: &str) -> Option<T> {
         let header = jsonwebtoken::decode_header(token)
             .ok()
             .filter(|header| header.typ.as_deref() == Some(kind.typ()))?;

@@ -5,6 +5,7 @@ mod keeper;
 pub mod lifecycle;
 mod material;
 mod ring;
+mod verified;
 
 pub use self::jwt::{KeySet, TokenKind};
 pub use self::keeper::{Keeper, Urgency, announce_change};

@@ -50,13 +50,16 @@ impl KeyRing {
                 None => self.renew().await,
             }
         };
-        tokio::time::timeout(PATIENCE, renewal)
+        tokio::time::timeout(PATIENCE, Box::pin(renewal))
             .await
             .map_err(|_| Fault::unavailable("the signing keys could not be checked in time"))?
     }
 
     /// The keys in force or, while the database does not answer, the last ones seen. Only for publishing.
     pub async fn last_known(&self) -> Result<Arc<KeySet>, Fault> {
+        if let Some(keys) = self.leased() {
+            return Ok(keys);
+        }
         let Some(stale) = self.snapshot() else { return self.current().await };
         Ok(tokio::time::timeout(Duration::from_secs(1), self.current())
             .await

@@ -4,19 +4,20 @@ use std::time::Duration;
 
 use doorward_entity::revoked_token::{Column, Entity, Model};
 use sea_orm::sea_query::OnConflict;
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
+use sea_orm::{EntityTrait, IntoActiveModel};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::dpop::Confirmation;
 use super::issue::{BACKDATING, Issuer};
+use super::standing::{self, Holder, OfAccessToken};
 use super::subject::Subject;
 use super::{Code, OAuthError, Rejection, Targets};
 use crate::app::App;
-use crate::clients::{Client, registry};
+use crate::clients::Client;
 use crate::kernel::{ClientId, Fault, GrantId, ScopeSet, SessionId, Timestamp, base64url};
 use crate::keys::TokenKind;
-use crate::sessions::{Grant, grants};
+use crate::sessions::Grant;
 use crate::store::{self, Conn, Db, Tx};
 use crate::urls::path;
 
@@ -163,42 +164,35 @@ fn audience(Issuer { app, client, .. }: &Issuer<'_>, target: &Targets) -> Value 
 
 pub async fn verify(app: &App, token: &str) -> Result<Bearer, TokenError> {
     let claims = AccessClaims::read(app, token).await?;
-    let revoked = || Code::InvalidToken.because("the access token has been revoked");
-    if Entity::find()
-        .filter(Column::Jti.is_in(claims.parents.iter().chain([&claims.jti])))
-        .one(&app.db)
-        .await
-        .map_err(Fault::from)?
-        .is_some()
-    {
-        return Err(revoked().into());
-    }
-    // A client that was removed and made again under the same id does not inherit the old one's tokens.
-    let client = if claims.client_id.is_first_party() {
-        Some(Client::first_party())
-    } else {
-        registry::find(&app.db, &claims.client_id).await?
-    };
-    let client = client
-        .filter(|client| (client.created_at - BACKDATING).seconds() <= claims.iat)
-        .ok_or_else(revoked)?;
-    let resource =
-        claims.aud.as_str().filter(|aud| *aud != client.id.as_str() && !client.id.is_first_party());
-    let target = OAuthError::ignore_rejection(Targets::of(&app.db, &client, resource.as_slice()).await)?
-        .ok_or_else(revoked)?;
-    let Some(grant_id) = claims.grant_id else { return Ok(Bearer { claims, client, target, user: None }) };
-    let grant = grants::find(&app.db, grant_id).await?.ok_or_else(revoked)?;
-    // An exchanged token stands only while the application that the user signed in to would still take them.
-    if grant.client_id != client.id {
-        let first = registry::find(&app.db, &grant.client_id).await?.ok_or_else(revoked)?;
-        Subject::of_grant(&app.db, &grant, &first, Code::InvalidToken).await?;
-    }
-    let subject =
-        Subject::of_grant(&app.db, &grant, &client, Code::InvalidToken).await?.seen_through(&claims.filters);
-    Ok(Bearer { claims, client, target, user: Some((grant, subject)) })
+    let standing = standing::of_access_token(&app.db, &claims, None).await?;
+    Bearer::judge(claims, standing)
 }
 
 impl Bearer {
+    pub(super) fn judge(claims: AccessClaims, standing: OfAccessToken) -> Result<Self, TokenError> {
+        let revoked = || Code::InvalidToken.because("the access token has been revoked");
+        let client =
+            if claims.client_id.is_first_party() { Some(Client::first_party()) } else { standing.client };
+        // A client that was removed and made again under the same id does not inherit the old one's tokens.
+        let client = client.filter(|client| (client.created_at - BACKDATING).seconds() <= claims.iat);
+        let client = client.filter(|_| !standing.is_revoked).ok_or_else(revoked)?;
+        let resource =
+            claims.aud.as_str().filter(|aud| *aud != client.id.as_str() && !client.id.is_first_party());
+        let target =
+            OAuthError::ignore_rejection(Targets::of(&standing.resources, &client, resource.as_slice()))?
+                .ok_or_else(revoked)?;
+        if claims.grant_id.is_none() {
+            return Ok(Self { claims, client, target, user: None });
+        }
+        let Holder { grant, subject } = standing.holder.ok_or_else(revoked)?;
+        // An exchanged token stands only while the application that the user signed in to would still take them.
+        if grant.client_id != client.id {
+            subject.check_grant(&grant, &standing.first_client.ok_or_else(revoked)?, Code::InvalidToken)?;
+        }
+        subject.check_grant(&grant, &client, Code::InvalidToken)?;
+        Ok(Self { user: Some((grant, subject.seen_through(&claims.filters))), claims, client, target })
+    }
+
     /// The token's scope, less whatever its client has lost since.
     pub(super) fn scope(&self) -> ScopeSet {
         self.claims.scope.within(&self.target.permitted(&self.client))

@@ -4,12 +4,13 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::dpop::Proofs;
 use super::params::form_decode;
-use super::{Code, OAuthError, Params, Rejection, assertion, refusals};
+use super::{Code, OAuthError, Params, Rejection, assertion, refusals, standing};
 use crate::app::App;
 use crate::audit::Origin;
+use crate::clients::resources::Resources;
 use crate::clients::{Client, registry};
 use crate::config::AuthMethod;
-use crate::kernel::Secret;
+use crate::kernel::{ClientId, Secret};
 
 /// A request that a client sends us directly.
 pub struct ClientRequest {
@@ -17,6 +18,13 @@ pub struct ClientRequest {
     pub authorization: Option<Secret>,
     pub dpop: Proofs,
     pub origin: Origin,
+}
+
+/// Who a request says that it is from.
+pub(super) struct Claim<'a> {
+    pub id: ClientId,
+    credentials: Credentials,
+    params: &'a Params,
 }
 
 struct Credentials {
@@ -32,38 +40,19 @@ impl ClientRequest {
         Self { params, authorization: None, dpop: Proofs::default(), origin: origin.clone() }
     }
 
-    pub(super) async fn authenticate(&self, app: &App) -> Result<Client, OAuthError> {
+    /// With the resources, which come in the same read.
+    pub(super) async fn authenticate(&self, app: &App) -> Result<(Client, Resources), OAuthError> {
+        let claim = self.claim()?;
+        let (client, resources) = standing::of_client(&app.db, &claim.id).await?.ok_or_else(unknown)?;
+        claim.prove(app, Some(&client)).await?;
+        Ok((client, resources))
+    }
+
+    /// For an endpoint that reads the client along with something else.
+    pub(super) fn claim(&self) -> Result<Claim<'_>, Rejection> {
         self.params.check_all()?;
         let credentials = self.credentials()?;
-        let client = match credentials.id.parse() {
-            Ok(id) => registry::find(&app.db, &id).await?,
-            Err(_) => None,
-        };
-        let client =
-            client.ok_or_else(|| Code::InvalidClient.because("there is no client with this client_id"))?;
-        match (self.params.get("client_assertion")?, client.settings.has_keys()) {
-            (Some(token), true)
-                if credentials.readings.is_empty()
-                    && self.params.get("client_assertion_type")? == Some(assertion::TYPE) =>
-            {
-                assertion::prove(app, &client, token).await?
-            }
-            (_, true) => {
-                return Err(Code::InvalidClient
-                    .because(format!(
-                        "this client must send a client_assertion of the type {}, and no secret",
-                        assertion::TYPE
-                    ))
-                    .into());
-            }
-            (Some(_), false) => {
-                return Err(Code::InvalidClient
-                    .because("this client has no keys, so it cannot send a client_assertion")
-                    .into());
-            }
-            (None, false) => credentials.prove(&client, app)?,
-        }
-        Ok(client)
+        Ok(Claim { id: credentials.id.parse().map_err(|_| unknown())?, credentials, params: &self.params })
     }
 
     /// Passes on an endpoint's answer, and notes a refusal for the admin of the client that the request names.
@@ -78,7 +67,7 @@ impl ClientRequest {
             && let Some(id) = self.credentials().ok().and_then(|it| it.id.parse().ok())
             && let Ok(Some(client)) = registry::find(&app.db, &id).await
         {
-            refusals::note(app, &client.id, endpoint, rejection).await;
+            Box::pin(refusals::note(app, &client.id, endpoint, rejection)).await;
         }
         answer
     }
@@ -110,6 +99,39 @@ impl ClientRequest {
         }
         Ok(basic)
     }
+}
+
+impl Claim<'_> {
+    /// `client` is what is stored under the id that is claimed.
+    pub async fn prove<'c>(&self, app: &App, client: Option<&'c Client>) -> Result<&'c Client, OAuthError> {
+        let (client, params) =
+            (client.filter(|client| client.id == self.id).ok_or_else(unknown)?, self.params);
+        match (params.get("client_assertion")?, client.settings.has_keys()) {
+            (Some(token), true)
+                if self.credentials.readings.is_empty()
+                    && params.get("client_assertion_type")? == Some(assertion::TYPE) =>
+            {
+                Box::pin(assertion::prove(app, client, token)).await?;
+            }
+            (_, true) => {
+                let why = format!(
+                    "this client must send a client_assertion of the type {}, and no secret",
+                    assertion::TYPE
+                );
+                return Err(Code::InvalidClient.because(why).into());
+            }
+            (Some(_), false) => {
+                let why = "this client has no keys, so it cannot send a client_assertion";
+                return Err(Code::InvalidClient.because(why).into());
+            }
+            (None, false) => self.credentials.prove(client, app)?,
+        }
+        Ok(client)
+    }
+}
+
+fn unknown() -> Rejection {
+    Code::InvalidClient.because("there is no client with this client_id")
 }
 
 impl Credentials {

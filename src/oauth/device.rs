@@ -15,7 +15,7 @@ use crate::clients::{Client, consents, registry};
 use crate::config::GrantType;
 use crate::kernel::{Fault, Period, ScopeSet, Secret, SessionId, Timestamp, typeable_code};
 use crate::sessions::{self, Grant, grants};
-use crate::store::{self, Conn, Db, parsed};
+use crate::store::{self, Change, Conn, Db, parsed};
 use crate::throttle::Limit;
 use crate::urls::path;
 
@@ -45,14 +45,14 @@ fn hash_user_code(app: &App, typed: &str) -> String {
 }
 
 pub async fn authorize(app: &App, request: &ClientRequest) -> Result<Value, OAuthError> {
-    let client = request.authenticate(app).await?;
+    let (client, resources) = request.authenticate(app).await?;
     if !client.settings.allows(GrantType::DeviceCode) {
         return Err(Code::UnauthorizedClient
             .because(format!("{} is not among this client's grant_types", GrantType::DeviceCode))
             .into());
     }
     app.throttle.spend(&[Limit::Flows(request.origin.ip)]).await?;
-    let targets = Targets::requested(&app.db, &client, &request.params).await?;
+    let targets = Targets::requested(&resources, &client, &request.params)?;
     let asked = Asked {
         scope: authorize::scope(app, &client, &targets, &request.params).await?,
         resources: targets.uris(),
@@ -139,7 +139,9 @@ impl Waiting {
                 Timestamp::from_millis(row.expires_at),
             );
             grant.terms.resources = self.resources;
-            grants::insert(&tx, &grant).await?;
+            let mut change = Change::default();
+            grants::insert(&mut change, &grant)?;
+            tx.apply(change).await?;
             row.grant_id = Some(grant.id.0);
         }
         let let_in = !row.denied;

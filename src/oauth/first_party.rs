@@ -10,6 +10,7 @@ use crate::audit::Origin;
 use crate::clients::Client;
 use crate::kernel::{Fault, Secret, SessionId};
 use crate::sessions::{self, Grant, grants};
+use crate::store::Change;
 
 /// Opens the grant of a session that has just passed the gate.
 pub async fn open(app: &App, session: SessionId) -> Result<Tokens, OAuthError> {
@@ -22,8 +23,10 @@ pub async fn open(app: &App, session: SessionId) -> Result<Tokens, OAuthError> {
     let scope = client.settings.scope.clone();
     let grant = Grant::new(&session, client.id.clone(), scope.clone(), issuer.now, issuer.now);
     let subject = Subject::of_grant(&tx, &grant, &client, Code::InvalidGrant).await?;
-    grants::insert(&tx, &grant).await?;
-    let refresh_token = grant::prolong(&tx, &issuer, &grant).await?;
+    let mut change = Change::default();
+    grants::insert(&mut change, &grant)?;
+    let refresh_token = grant::prolong(&mut change, &issuer, &grant)?;
+    tx.apply(change).await?;
     tx.commit().await?;
     Ok(issuer.for_user(&Authorized {
         grant,

@@ -3,33 +3,40 @@
 
 use serde_json::{Value, json};
 
+use super::access_token::{AccessClaims, Bearer};
 use super::claims::Release;
-use super::grant::refresh_tokens;
-use super::subject::Subject;
-use super::{ClientRequest, Code, OAuthError, access_token};
+use super::client_auth::Claim;
+use super::standing::{self, Holder};
+use super::{ClientRequest, Code, OAuthError};
 use crate::app::App;
-use crate::clients::Client;
 use crate::clients::resources::Resource;
 use crate::kernel::{Fault, Secret};
-use crate::sessions::grants;
 
+/// The caller is read in the same statement as the token, and must prove itself before it is told anything.
 pub async fn introspect(app: &App, request: &ClientRequest) -> Result<Value, OAuthError> {
-    let caller = request.authenticate(app).await?;
-    let token = request.params.require("token")?;
+    let (claim, token) = (request.claim()?, request.params.get("token")?.unwrap_or_default());
     // The two kinds look different, so `token_type_hint` has nothing to add.
-    let facts = match (caller.is_public(), token.contains('.')) {
-        (true, _) => None,
-        (false, true) => about_access_token(app, &caller, token).await?,
-        (false, false) => about_refresh_token(app, &caller, &token.into()).await?,
+    let facts = match OAuthError::ignore_rejection(AccessClaims::read(app, token).await)? {
+        Some(claims) => about_access_token(app, &claim, claims).await?,
+        None => about_refresh_token(app, &claim, &token.into()).await?,
     };
+    request.params.require("token")?;
     Ok(facts.unwrap_or_else(|| json!({"active": false})))
 }
 
-async fn about_access_token(app: &App, caller: &Client, token: &str) -> Result<Option<Value>, Fault> {
-    let bearer = OAuthError::ignore_rejection(access_token::verify(app, token).await)?;
-    let introspects = |resource: &Resource| resource.settings.introspectors.contains(&caller.id);
+async fn about_access_token(
+    app: &App,
+    claim: &Claim<'_>,
+    claims: AccessClaims,
+) -> Result<Option<Value>, OAuthError> {
+    let standing = standing::of_access_token(&app.db, &claims, Some(&claim.id)).await?;
+    if claim.prove(app, standing.caller.as_ref().or(standing.client.as_ref())).await?.is_public() {
+        return Ok(None);
+    }
+    let introspects = |resource: &Resource| resource.settings.introspectors.contains(&claim.id);
+    let bearer = OAuthError::ignore_rejection(Bearer::judge(claims, standing))?;
     let Some(mut bearer) = bearer
-        .filter(|bearer| bearer.client.id == caller.id || bearer.target.first().is_some_and(introspects))
+        .filter(|bearer| bearer.client.id == claim.id || bearer.target.first().is_some_and(introspects))
     else {
         return Ok(None);
     };
@@ -39,24 +46,26 @@ async fn about_access_token(app: &App, caller: &Client, token: &str) -> Result<O
         *user = Release { subject, client: &bearer.client, scope: &bearer.claims.scope }.for_access_token();
         user.extend(user.get("preferred_username").cloned().map(|name| ("username".to_owned(), name)));
     }
-    let mut facts = serde_json::to_value(&bearer.claims)?;
+    let mut facts = serde_json::to_value(&bearer.claims).map_err(Fault::from)?;
     facts["active"] = json!(true);
     facts["token_type"] = json!(bearer.claims.token_type());
     Ok(Some(facts))
 }
 
-async fn about_refresh_token(app: &App, caller: &Client, token: &Secret) -> Result<Option<Value>, Fault> {
-    let Some(stored) = refresh_tokens::find(&app.db, token).await?.filter(|stored| !stored.spent) else {
-        return Ok(None);
-    };
-    let Some(grant) =
-        grants::find(&app.db, stored.grant_id).await?.filter(|grant| grant.client_id == caller.id)
-    else {
-        return Ok(None);
-    };
-    let subject =
-        OAuthError::ignore_rejection(Subject::of_grant(&app.db, &grant, caller, Code::InvalidToken).await)?;
-    Ok(subject.map(|subject| {
+async fn about_refresh_token(
+    app: &App,
+    claim: &Claim<'_>,
+    token: &Secret,
+) -> Result<Option<Value>, OAuthError> {
+    let standing = standing::of_refresh_token(&app.db, token, Some(&claim.id)).await?;
+    let caller = claim.prove(app, standing.caller.as_ref()).await?;
+    let active = standing.found.filter(|(stored, Holder { grant, subject })| {
+        !stored.spent
+            && !caller.is_public()
+            && grant.client_id == caller.id
+            && subject.check_grant(grant, caller, Code::InvalidToken).is_ok()
+    });
+    Ok(active.map(|(stored, Holder { grant, subject })| {
         json!({
             "active": true,
             "iss": app.urls.issuer(),

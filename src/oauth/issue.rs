@@ -7,9 +7,10 @@ use serde::Serialize;
 use super::access_token::AccessClaims;
 use super::claims::Release;
 use super::subject::Subject;
-use super::{Code, Rejection, Targets, id_token};
+use super::{Code, OAuthError, Params, Rejection, Targets, id_token};
 use crate::app::App;
 use crate::clients::Client;
+use crate::clients::resources::Resources;
 use crate::config::{ClientSettings, JwtConfig};
 use crate::kernel::{Fault, ScopeSet, Secret, Timestamp};
 use crate::keys::KeySet;
@@ -55,6 +56,7 @@ impl Lifetimes {
 pub(super) struct Issuer<'a> {
     pub app: &'a App,
     pub client: &'a Client,
+    pub resources: Resources,
     pub keys: std::sync::Arc<KeySet>,
     pub lifetimes: Lifetimes,
     pub now: Timestamp,
@@ -75,8 +77,26 @@ pub(super) struct Authorized {
 
 impl<'a> Issuer<'a> {
     pub async fn new(app: &'a App, client: &'a Client) -> Result<Self, Fault> {
+        Self::with(app, client, Resources::load(&app.db).await?).await
+    }
+
+    pub async fn with(app: &'a App, client: &'a Client, resources: Resources) -> Result<Self, Fault> {
         let lifetimes = Lifetimes::of(&client.settings, &app.settings.auth.jwt);
-        Ok(Self { app, client, keys: app.keys.current().await?, lifetimes, now: app.now(), dpop_key: None })
+        Ok(Self {
+            app,
+            client,
+            resources,
+            keys: app.keys.current().await?,
+            lifetimes,
+            now: app.now(),
+            dpop_key: None,
+        })
+    }
+
+    /// The one resource among a grant's that a token request asks for.
+    pub fn target(&self, grant: &Grant, params: &Params) -> Result<Targets, OAuthError> {
+        Ok(Targets::of(&self.resources, self.client, &grant.terms.resources)?
+            .pick(&params.all("resource")?)?)
     }
 
     pub fn for_client(&self, target: &Targets, scope: ScopeSet) -> Result<Tokens, Fault> {

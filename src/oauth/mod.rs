@@ -23,6 +23,7 @@ pub mod refusals;
 pub mod registration;
 pub mod revoke;
 mod signed;
+mod standing;
 mod subject;
 mod target;
 pub mod token;

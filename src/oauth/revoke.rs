@@ -13,7 +13,7 @@ use crate::sessions::grants;
 
 /// §2.2: a token that is already useless is a success.
 pub async fn revoke(app: &App, request: &ClientRequest) -> Result<(), OAuthError> {
-    let caller = request.authenticate(app).await?;
+    let (caller, _) = request.authenticate(app).await?;
     let token = request.params.require("token")?;
     if let Some(claims) = OAuthError::ignore_rejection(AccessClaims::read(app, token).await)? {
         owns(&caller, &claims.client_id)?;

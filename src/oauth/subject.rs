@@ -1,6 +1,6 @@
 //! The user behind a grant, as they stand at this moment. Every endpoint asks again, so a change holds at once.
 
-use super::{Code, OAuthError};
+use super::{Code, OAuthError, Rejection};
 use crate::accounts::{User, users};
 use crate::clients::{Client, Refusal};
 use crate::kernel::UserId;
@@ -8,25 +8,34 @@ use crate::rbac::{self, Access};
 use crate::sessions::Grant;
 use crate::store::Conn;
 
+const DISABLED: &str = "the user's account is disabled";
+
 pub struct Subject {
     pub user: User,
     pub access: Access,
 }
 
 impl Subject {
-    /// As [`Self::load`], and the client must still be content with how the grant's user signed in.
+    /// Refuses with `code` as [`Self::check_grant`] does.
     pub(super) async fn of_grant(
         conn: &impl Conn,
         grant: &Grant,
         client: &Client,
         code: Code,
     ) -> Result<Self, OAuthError> {
+        let subject = Self::load(conn, grant.user_id, client, code).await?;
+        subject.check_grant(grant, client, code)?;
+        Ok(subject)
+    }
+
+    /// As [`Self::check`], and the client must still be content with how the grant's user signed in.
+    pub(super) fn check_grant(&self, grant: &Grant, client: &Client, code: Code) -> Result<(), Rejection> {
         if client.settings.require_mfa && !grant.terms.methods.is_multi_factor() {
-            return Err(code
-                .because("this client requires a second factor, and the user signed in without one")
-                .into());
+            return Err(
+                code.because("this client requires a second factor, and the user signed in without one")
+            );
         }
-        Self::load(conn, grant.user_id, client, code).await
+        self.check(client, code)
     }
 
     /// With only the roles and permissions that pass each pair of filters.
@@ -38,20 +47,27 @@ impl Subject {
         self
     }
 
-    /// Refuses with `code` a user who is not active, or whom `client` does not admit.
+    /// Refuses with `code` as [`Self::check`] does.
     pub(super) async fn load(
         conn: &impl Conn,
         id: UserId,
         client: &Client,
         code: Code,
     ) -> Result<Self, OAuthError> {
-        let user = users::find(conn, id).await?.filter(User::is_active);
-        let user = user.ok_or_else(|| code.because("the user's account is disabled"))?;
-        let access = Access::of(conn, id).await?;
+        let user = users::find(conn, id).await?.ok_or_else(|| code.because(DISABLED))?;
+        let subject = Self { user, access: Access::of(conn, id).await? };
+        subject.check(client, code)?;
+        Ok(subject)
+    }
+
+    /// Refuses with `code` a user who is not active, or whom `client` does not admit.
+    fn check(&self, client: &Client, code: Code) -> Result<(), Rejection> {
+        if !self.user.is_active() {
+            return Err(code.because(DISABLED));
+        }
         client
-            .admits(&access, user.verified_email().is_some())
-            .map_err(|refusal| code.because(describe(refusal)))?;
-        Ok(Self { user, access })
+            .admits(&self.access, self.user.verified_email().is_some())
+            .map_err(|refusal| code.because(describe(refusal)))
     }
 }
 

@@ -2,9 +2,8 @@
 
 use super::{Code, OAuthError, Params, Rejection};
 use crate::clients::Client;
-use crate::clients::resources::{self, Resource};
+use crate::clients::resources::{Resource, Resources};
 use crate::kernel::ScopeSet;
-use crate::store::Conn;
 
 /// The resources that a request or a grant is for. With none, a token is for the client itself.
 #[derive(Clone, Default)]
@@ -12,26 +11,22 @@ pub struct Targets(Vec<Resource>);
 
 impl Targets {
     /// What the request names, or else the client's `default_resource`.
-    pub(super) async fn requested(
-        conn: &impl Conn,
-        client: &Client,
-        params: &Params,
-    ) -> Result<Self, OAuthError> {
+    pub(super) fn requested(all: &Resources, client: &Client, params: &Params) -> Result<Self, OAuthError> {
         match (params.all("resource")?, &client.settings.default_resource) {
             (named, Some(default)) if named.is_empty() => {
-                Self::find(conn, client, &[default], Resource::is_named).await
+                Self::find(all, client, &[default], Resource::is_named)
             }
-            (named, _) => Self::of(conn, client, &named).await,
+            (named, _) => Self::of(all, client, &named),
         }
     }
 
     /// Fails if any of them is gone, or no longer serves this client.
-    pub async fn of(conn: &impl Conn, client: &Client, uris: &[impl AsRef<str>]) -> Result<Self, OAuthError> {
-        Self::find(conn, client, uris, |resource, uri| resource.settings.has_uri(uri)).await
+    pub fn of(all: &Resources, client: &Client, uris: &[impl AsRef<str>]) -> Result<Self, OAuthError> {
+        Self::find(all, client, uris, |resource, uri| resource.settings.has_uri(uri))
     }
 
-    async fn find(
-        conn: &impl Conn,
+    fn find(
+        all: &Resources,
         client: &Client,
         names: &[impl AsRef<str>],
         fits: fn(&Resource, &str) -> bool,
@@ -39,7 +34,7 @@ impl Targets {
         if names.is_empty() {
             return Ok(Self::default());
         }
-        let all = resources::all(conn).await?;
+        let all = all.parse()?;
         let one = |name: &str| match all.iter().find(|resource| fits(resource, name)) {
             Some(resource) if resource.serves(client) => Ok(resource.clone()),
             Some(resource) => Err(Code::InvalidTarget

@@ -14,7 +14,7 @@ use crate::urls::path;
 pub async fn exchange(app: &App, request: &ClientRequest) -> Result<Tokens, OAuthError> {
     // A document that cannot be read just now leaves its last copy in force, so that nobody is signed out over it.
     OAuthError::ignore_rejection(document::refresh(app, &request.params, &request.origin).await)?;
-    let client = request.authenticate(app).await?;
+    let (client, resources) = request.authenticate(app).await?;
     let grant_type: GrantType = request.params.require("grant_type")?.parse().map_err(|_| {
         Code::UnsupportedGrantType
             .because(format!("grant_type must be one of {}", GrantType::VARIANTS.join(", ")))
@@ -28,12 +28,13 @@ pub async fn exchange(app: &App, request: &ClientRequest) -> Result<Tokens, OAut
     if dpop_key.is_none() && (client.settings.dpop_bound_access_tokens || client.settings.fapi) {
         return Err(Code::InvalidDpopProof.because("this client must send a DPoP proof").into());
     }
-    let issuer = Issuer { dpop_key, ..Issuer::new(app, &client).await? };
+    let issuer = Issuer { dpop_key, ..Issuer::with(app, &client, resources).await? };
+    // Each is boxed, or every request would carry the state of the largest.
     match grant_type {
-        GrantType::AuthorizationCode => authorization_code::redeem(&issuer, request).await,
-        GrantType::RefreshToken => refresh::redeem(&issuer, request).await,
-        GrantType::ClientCredentials => client_credentials::redeem(&issuer, request).await,
-        GrantType::TokenExchange => token_exchange::redeem(&issuer, request).await,
-        GrantType::DeviceCode => device_code::redeem(&issuer, request).await,
+        GrantType::AuthorizationCode => Box::pin(authorization_code::redeem(&issuer, request)).await,
+        GrantType::RefreshToken => Box::pin(refresh::redeem(&issuer, request)).await,
+        GrantType::ClientCredentials => client_credentials::redeem(&issuer, request),
+        GrantType::TokenExchange => Box::pin(token_exchange::redeem(&issuer, request)).await,
+        GrantType::DeviceCode => Box::pin(device_code::redeem(&issuer, request)).await,
     }
 }

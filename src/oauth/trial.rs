@@ -11,6 +11,7 @@ use super::{ClientRequest, Code, OAuthError, Params, Targets, revoke};
 use crate::app::App;
 use crate::audit::Origin;
 use crate::clients::Client;
+use crate::clients::resources::Resources;
 use crate::config::GrantType;
 use crate::kernel::{Digest, Fault, ScopeSet, Secret, UserId};
 use crate::urls::path;
@@ -25,7 +26,7 @@ pub fn return_uri(app: &App) -> String {
 
 /// All that the client may have, except a grant that would outlive the session.
 async fn scope(app: &App, client: &Client) -> Result<(Targets, ScopeSet), OAuthError> {
-    let targets = Targets::requested(&app.db, client, &Params::default()).await?;
+    let targets = Targets::requested(&Resources::load(&app.db).await?, client, &Params::default())?;
     let scope = targets.permitted(client).filter(|scope| scope != "offline_access");
     Ok((targets, scope))
 }
@@ -66,7 +67,7 @@ pub async fn own_token(app: &App, client: &Client, origin: &Origin) -> Result<Do
         return Err(Code::UnauthorizedClient.because("it can only be tried from the device itself").into());
     }
     let request = ClientRequest::own(Params::default(), origin);
-    Ok(decoded(&client_credentials::redeem(&Issuer::new(app, client).await?, &request).await?))
+    Ok(decoded(&client_credentials::redeem(&Issuer::new(app, client).await?, &request)?))
 }
 
 /// The claims about `user` that the client would get with all its scopes.

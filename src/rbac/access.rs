@@ -1,11 +1,10 @@
 //! What one user holds at this moment.
 
-use doorward_entity::permission;
-use sea_orm::{EntityTrait, QuerySelect};
+use std::sync::LazyLock;
 
-use super::roles;
+use super::pattern;
 use crate::kernel::{Fault, UserId};
-use crate::store::Conn;
+use crate::store::{Conn, Row};
 
 /// Role codes, and the union of their permissions with wildcards spelt out. Both are sorted.
 #[derive(Clone, Debug, Default)]
@@ -16,18 +15,33 @@ pub struct Access {
 
 impl Access {
     pub async fn of(conn: &impl Conn, user: UserId) -> Result<Self, Fault> {
-        let roles = roles::of_user(conn, user).await?;
-        let mut permissions: Vec<String> = Vec::new();
-        if roles.iter().any(|role| !role.permissions.is_empty()) {
-            permissions = permission::Entity::find()
-                .select_only()
-                .column(permission::Column::Code)
-                .into_tuple()
-                .all(conn)
-                .await?;
-            permissions.retain(|code| roles.iter().any(|role| role.grants(code)));
-            permissions.sort();
-        }
-        Ok(Self { roles: roles.into_iter().map(|role| role.code).collect(), permissions })
+        static SQL: LazyLock<String> = LazyLock::new(|| format!("SELECT {}", Access::columns("$1")));
+        conn.lookup(&SQL, &[user.0.into()]).await?.as_mut().map_or(Ok(Self::default()), Self::read)
+    }
+
+    /// For a `SELECT`: each role's code and patterns, and, if there are any patterns, every permission that there is.
+    pub fn columns(user_id: &str) -> String {
+        let held = format!(
+            "FROM user_roles held JOIN roles r ON r.id = held.role_id WHERE held.user_id = {user_id}"
+        );
+        format!(
+            "(SELECT string_agg(r.code || ' ' || r.permissions, ',') {held}), \
+             CASE WHEN EXISTS (SELECT 1 {held} AND r.permissions <> '') THEN (SELECT string_agg(code, ' ') FROM permissions) END"
+        )
+    }
+
+    pub fn read(row: &mut Row) -> Result<Self, Fault> {
+        let [held, known] = [row.take()?, row.take()?].map(Option::<String>::unwrap_or_default);
+        let held = held.split(',').filter_map(|role| role.split_once(' '));
+        let patterns: Vec<_> = held.clone().flat_map(|(_, patterns)| patterns.split_whitespace()).collect();
+        let granted =
+            known.split_whitespace().filter(|code| patterns.iter().any(|it| pattern::grants(it, code)));
+        let mut access = Self {
+            roles: held.map(|(code, _)| code.to_owned()).collect(),
+            permissions: granted.map(str::to_owned).collect(),
+        };
+        access.roles.sort();
+        access.permissions.sort();
+        Ok(access)
     }
 }

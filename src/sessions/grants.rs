@@ -3,13 +3,12 @@
 use std::collections::HashMap;
 
 use doorward_entity::grant::{Column, Entity, Model};
-use sea_orm::sea_query::Expr;
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect, QueryTrait, Select};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
 use serde::{Deserialize, Serialize};
 
 use super::{Methods, Session};
 use crate::kernel::{ClientId, Fault, GrantId, ScopeSet, SessionId, Timestamp, UserId};
-use crate::store::{self, Conn, Db, Tx, parsed};
+use crate::store::{self, Change, Conn, Db, Tx, parsed};
 
 #[derive(Clone, Debug)]
 pub struct Grant {
@@ -68,7 +67,7 @@ impl Grant {
         }
     }
 
-    fn from_row(row: Model) -> Result<Self, Fault> {
+    pub fn from_row(row: Model) -> Result<Self, Fault> {
         Ok(Self {
             id: GrantId(row.id),
             user_id: UserId(row.user_id),
@@ -81,21 +80,19 @@ impl Grant {
     }
 }
 
-fn live(conn: &impl Conn, id: GrantId) -> Select<Entity> {
-    Entity::find_by_id(id.0).filter(Column::ExpiresAt.gt(conn.now().millis()))
-}
-
 pub async fn find(conn: &impl Conn, id: GrantId) -> Result<Option<Grant>, Fault> {
-    live(conn, id).one(conn).await?.map(Grant::from_row).transpose()
+    let row = store::by_key::<Model>(conn, id.0).await?;
+    row.filter(|row| row.expires_at > conn.now().millis()).map(Grant::from_row).transpose()
 }
 
-/// Whoever holds a grant's lock is the only one to spend its codes and refresh tokens.
+/// Keeps the grant from being revoked, and its codes and tokens from being spent, until the transaction ends.
 pub async fn lock(tx: &Tx, id: GrantId) -> Result<Option<Grant>, Fault> {
-    live(tx, id).lock_exclusive().one(tx).await?.map(Grant::from_row).transpose()
+    let live = Entity::find_by_id(id.0).filter(Column::ExpiresAt.gt(tx.now().millis()));
+    live.lock_exclusive().one(tx).await?.map(Grant::from_row).transpose()
 }
 
-pub async fn insert(tx: &Tx, grant: &Grant) -> Result<(), Fault> {
-    let row = Model {
+pub fn insert(change: &mut Change, grant: &Grant) -> Result<(), Fault> {
+    change.insert(Model {
         id: grant.id.0,
         user_id: grant.user_id.0,
         client_id: (!grant.client_id.is_first_party()).then(|| grant.client_id.to_string()),
@@ -104,28 +101,20 @@ pub async fn insert(tx: &Tx, grant: &Grant) -> Result<(), Fault> {
         terms: serde_json::to_string(&grant.terms)?,
         created_at: grant.created_at.millis(),
         expires_at: grant.expires_at.millis(),
-    };
-    Entity::insert(row.into_active_model()).exec_without_returning(tx).await?;
+    });
     Ok(())
 }
 
-pub async fn extend(tx: &Tx, grant: &Grant, until: Timestamp) -> Result<(), Fault> {
-    let expiry = Expr::value(until.max(grant.expires_at).millis());
-    Entity::update_many()
-        .col_expr(Column::ExpiresAt, expiry)
-        .filter(Column::Id.eq(grant.id.0))
-        .exec(tx)
-        .await?;
-    Ok(())
+/// The change then counts only if the grant has not been revoked.
+pub fn extend(change: &mut Change, grant: &Grant, until: Timestamp) {
+    let sql =
+        "UPDATE grants SET expires_at = CASE WHEN expires_at > $2 THEN expires_at ELSE $2 END WHERE id = $1";
+    change.update(sql, [grant.id.0.into(), until.millis().into()]);
 }
 
-pub async fn bind(tx: &Tx, grant: &Grant, dpop_key: &str) -> Result<(), Fault> {
+pub fn bind(change: &mut Change, grant: &Grant, dpop_key: &str) -> Result<(), Fault> {
     let terms = serde_json::to_string(&Terms { dpop_key: Some(dpop_key.to_owned()), ..grant.terms.clone() })?;
-    Entity::update_many()
-        .col_expr(Column::Terms, Expr::value(terms))
-        .filter(Column::Id.eq(grant.id.0))
-        .exec(tx)
-        .await?;
+    change.update("UPDATE grants SET terms = $2 WHERE id = $1", [grant.id.0.into(), terms.into()]);
     Ok(())
 }
 

@@ -10,5 +10,5 @@ mod session;
 pub use self::grants::Grant;
 pub use self::method::{Method, Methods};
 pub use self::session::{
-    Session, count, end, end_all, find, has_remains, insert, list, lock, of_user, save, sweep,
+    Session, count, end, end_all, find, has_remains, hold, insert, list, lock, of_user, save, sweep,
 };

@@ -12,7 +12,7 @@ use sea_orm::{
 
 use super::{Methods, grants};
 use crate::kernel::{Digest, Fault, Paged, Paging, Period, SessionId, Timestamp, UserId};
-use crate::store::{self, Conn, Db, Tx, parsed};
+use crate::store::{self, Change, Conn, Db, Tx, parsed};
 
 const MOST_LISTED: u64 = 1000;
 
@@ -65,7 +65,8 @@ fn live(conn: &impl Conn) -> Select<Entity> {
 }
 
 pub async fn find(conn: &impl Conn, id: SessionId) -> Result<Option<Session>, Fault> {
-    live(conn).filter(Column::Id.eq(id.0)).one(conn).await?.map(Session::from_row).transpose()
+    let row = store::by_key::<Model>(conn, id.0).await?;
+    row.filter(|row| row.expires_at > conn.now().millis()).map(Session::from_row).transpose()
 }
 
 /// A session without a browser is in use only for as long as its tokens are.
@@ -101,6 +102,14 @@ pub async fn count(conn: &impl Conn) -> Result<u64, Fault> {
 /// Keeps the session from ending until the transaction does, so that no grant slips past a logout.
 pub async fn lock(tx: &Tx, id: SessionId) -> Result<Option<Session>, Fault> {
     live(tx).filter(Column::Id.eq(id.0)).lock_exclusive().one(tx).await?.map(Session::from_row).transpose()
+}
+
+/// As [`lock`], for a change, which then counts only if the session is live.
+pub fn hold(change: &mut Change, id: SessionId, now: Timestamp) {
+    change.update(
+        "UPDATE sessions SET methods = methods WHERE id = $1 AND expires_at > $2",
+        [id.0.into(), now.millis().into()],
+    );
 }
 
 pub async fn insert(tx: &Tx, session: &Session) -> Result<(), Fault> {

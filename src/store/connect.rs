@@ -11,6 +11,7 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, S
 use sqlx::{ConnectOptions, Connection};
 
 use super::Db;
+use super::direct::{Driver, Postgres, Sqlite};
 use crate::config::Settings;
 use crate::kernel::{Clock, Fault};
 use crate::metrics::Metrics;
@@ -25,40 +26,42 @@ pub(super) const IN_USE_FILE: &str = "doorward.in-use";
 impl Db {
     pub async fn connect(settings: &Settings, clock: Clock) -> Result<Self, Fault> {
         let connections = settings.database.max_connections;
-        let (reader, writer, in_use) = if let Some(url) = &settings.database.url {
+        let (reader, writer, driver, in_use) = if let Some(url) = &settings.database.url {
             let pool = postgres(url.expose(), connections).await.map_err(|error| {
                 Fault::unavailable(format!("cannot connect to PostgreSQL (database.url): {error}"))
             })?;
-            (pool.clone(), pool, None)
+            (pool.clone().into(), pool.clone().into(), Driver::Postgres(Arc::new(Postgres::new(pool))), None)
         } else {
             let folder = &settings.server.data_dir;
-            sqlite(folder, connections).await.map_err(|error| {
+            let (reader, writer, in_use) = sqlite(folder, connections).await.map_err(|error| {
                 Fault::unavailable(format!(
                     "cannot open the database in {} (server.data_dir): {error}",
                     folder.display()
                 ))
-            })?
+            })?;
+            (
+                reader,
+                writer,
+                Driver::Sqlite(Arc::new(Sqlite::new(folder.join(DATABASE_FILE), PATIENCE))),
+                Some(in_use),
+            )
         };
-        Ok(Self { reader, writer, clock, metrics: Arc::new(Metrics::new()?), _in_use: in_use })
+        Ok(Self { reader, writer, driver, clock, metrics: Arc::new(Metrics::new()?), _in_use: in_use })
     }
 }
 
-async fn postgres(url: &str, connections: u32) -> Result<DatabaseConnection, sqlx::Error> {
+async fn postgres(url: &str, connections: u32) -> Result<sqlx::PgPool, sqlx::Error> {
     let options = url.parse::<PgConnectOptions>()?.application_name("doorward").disable_statement_logging();
     // A pool retries in silence and reports only a time-out; one plain connection reports the cause.
     let first = tokio::time::timeout(PATIENCE, options.connect()).await.map_err(std::io::Error::from)?;
     first?.close().await?;
-    Ok(PgPoolOptions::new()
-        .max_connections(connections)
-        .acquire_timeout(PATIENCE)
-        .connect_lazy_with(options)
-        .into())
+    Ok(PgPoolOptions::new().max_connections(connections).acquire_timeout(PATIENCE).connect_lazy_with(options))
 }
 
 async fn sqlite(
     folder: &Path,
     readers: u32,
-) -> Result<(DatabaseConnection, DatabaseConnection, Option<Arc<File>>), sqlx::Error> {
+) -> Result<(DatabaseConnection, DatabaseConnection, Arc<File>), sqlx::Error> {
     private_dir(folder)?;
     let in_use = File::create(folder.join(IN_USE_FILE))?;
     in_use.try_lock_shared().map_err(|_| std::io::Error::other("a restore is under way"))?;
@@ -82,7 +85,7 @@ async fn sqlite(
     drop(turn);
 
     let reader = pool(readers).connect_lazy_with(options.pragma("query_only", "ON"));
-    Ok((reader.into(), writer.into(), Some(Arc::new(in_use))))
+    Ok((reader.into(), writer.into(), Arc::new(in_use)))
 }
 
 /// Makes a folder, if it is missing, that only its owner can enter.

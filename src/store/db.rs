@@ -7,10 +7,11 @@ use async_trait::async_trait;
 use doorward_migration::{Migrator, MigratorTrait};
 use sea_orm::{
     ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, DbErr, ExecResult, QueryResult,
-    RuntimeErr, SqliteTransactionMode, Statement, TransactionOptions, TransactionTrait,
+    RuntimeErr, SqliteTransactionMode, Statement, TransactionOptions, TransactionTrait, Value,
 };
-use tokio::sync::Notify;
+use tokio::sync::{Notify, OwnedMutexGuard};
 
+use super::direct::{Change, Driver, Row};
 use crate::kernel::{Clock, Fault, Timestamp};
 use crate::metrics::Metrics;
 
@@ -19,6 +20,13 @@ const PATIENCE: Duration = Duration::from_secs(5);
 /// Something to read through, which also knows the time.
 pub trait Conn: ConnectionTrait {
     fn now(&self) -> Timestamp;
+
+    /// The first row of a short read by key. See [`super::direct`].
+    fn lookup(
+        &self,
+        sql: &'static str,
+        values: &[Value],
+    ) -> impl Future<Output = Result<Option<Row>, Fault>> + Send;
 }
 
 /// The connection pools. On SQLite the reading pool refuses writes, and the writing pool has one connection.
@@ -26,6 +34,7 @@ pub trait Conn: ConnectionTrait {
 pub struct Db {
     pub(super) reader: DatabaseConnection,
     pub(super) writer: DatabaseConnection,
+    pub(super) driver: Driver,
     pub(super) clock: Clock,
     pub metrics: Arc<Metrics>,
     pub(super) _in_use: Option<Arc<std::fs::File>>,
@@ -40,6 +49,7 @@ pub struct Tx {
     waiter: OnceLock<Arc<Notify>>,
     metrics: Arc<Metrics>,
     events: Mutex<Vec<&'static str>>,
+    _turn: Option<OwnedMutexGuard<()>>,
 }
 
 /// Work that only one process at a time may do.
@@ -58,13 +68,30 @@ impl Db {
         let immediate = Some(SqliteTransactionMode::Immediate);
         let options =
             TransactionOptions { sqlite_transaction_mode: immediate, ..TransactionOptions::default() };
+        let turn = match &self.driver {
+            Driver::Sqlite(sqlite) => Some(sqlite.turn().await?),
+            Driver::Postgres(_) => None,
+        };
         Ok(Tx {
             inner: promptly(self.get_database_backend(), self.writer.begin_with_options(options)).await?,
             metrics: Arc::clone(&self.metrics),
             events: Mutex::default(),
             clock: self.clock.clone(),
             waiter: OnceLock::new(),
+            _turn: turn,
         })
+    }
+
+    /// Commits a change, or says false if one of its conditions did not hold.
+    pub async fn apply(&self, change: Change) -> Result<bool, Fault> {
+        if let Driver::Sqlite(sqlite) = &self.driver {
+            return sqlite.apply(change).await;
+        }
+        Box::pin(async {
+            let tx = self.begin().await?;
+            if tx.attempt(change).await? { tx.commit().await.map(|()| true) } else { Ok(false) }
+        })
+        .await
     }
 
     /// Begins a transaction once no other holds `lock`.
@@ -104,12 +131,31 @@ impl Db {
 
     /// Waits for connections in use, and lets SQLite fold its log back into the database file.
     pub async fn close(&self) -> Result<(), Fault> {
+        match &self.driver {
+            Driver::Sqlite(sqlite) => sqlite.close(),
+            Driver::Postgres(postgres) => postgres.close(),
+        }
         self.reader.close_by_ref().await?;
         Ok(self.writer.close_by_ref().await?)
     }
 }
 
 impl Tx {
+    /// For a change whose rows this transaction has locked, so that its conditions are known to hold.
+    pub async fn apply(&self, change: Change) -> Result<(), Fault> {
+        self.attempt(change).await?.then_some(()).ok_or_else(|| Fault::internal("a locked row is gone"))
+    }
+
+    async fn attempt(&self, change: Change) -> Result<bool, Fault> {
+        for (sql, values) in change.0 {
+            let statement = Statement::from_sql_and_values(self.get_database_backend(), sql, values);
+            if self.execute_raw(statement).await?.rows_affected() != 1 {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     /// Waits until no other transaction holds `lock`.
     pub async fn lock(&self, lock: Lock) -> Result<(), Fault> {
         // SQLite has one writer anyway.
@@ -166,14 +212,36 @@ async fn promptly<T>(backend: DbBackend, answer: impl Future<Output = Result<T, 
     tokio::time::timeout(PATIENCE, answer).await.map_err(silence)?
 }
 
-macro_rules! connection {
-    ($name:ty, $field:ident) => {
-        impl Conn for $name {
-            fn now(&self) -> Timestamp {
-                self.clock.now()
+impl Conn for Db {
+    fn now(&self) -> Timestamp {
+        self.clock.now()
+    }
+
+    async fn lookup(&self, sql: &'static str, values: &[Value]) -> Result<Option<Row>, Fault> {
+        match &self.driver {
+            Driver::Sqlite(sqlite) => sqlite.lookup(sql, values),
+            Driver::Postgres(postgres) => {
+                let failed = |error: sqlx::Error| DbErr::Query(RuntimeErr::SqlxError(error.into()));
+                let answer = async { postgres.lookup(sql, values).await.map_err(failed) };
+                Ok(Box::pin(promptly(DbBackend::Postgres, answer)).await?)
             }
         }
+    }
+}
 
+impl Conn for Tx {
+    fn now(&self) -> Timestamp {
+        self.clock.now()
+    }
+
+    async fn lookup(&self, sql: &'static str, values: &[Value]) -> Result<Option<Row>, Fault> {
+        let statement = Statement::from_sql_and_values(self.get_database_backend(), sql, values.to_vec());
+        self.query_one_raw(statement).await?.as_ref().map(Row::of_orm).transpose()
+    }
+}
+
+macro_rules! connection {
+    ($name:ty, $field:ident) => {
         #[async_trait]
         impl ConnectionTrait for $name {
             fn get_database_backend(&self) -> DbBackend {

@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use async_trait::async_trait;
-use doorward_entity::ephemeral::{ActiveModel, Column, Entity};
+use doorward_entity::ephemeral::{ActiveModel, Column, Entity, Model};
 use sea_orm::sea_query::OnConflict;
 use sea_orm::{EntityTrait, QuerySelect, Set};
 
@@ -34,7 +34,7 @@ impl Embedded {
 #[async_trait]
 impl Backend for Embedded {
     async fn get(&self, key: &str) -> Result<Option<String>, Fault> {
-        Ok(Entity::find_by_id(key).one(&self.db).await?.map(|row| row.value))
+        Ok(super::by_key::<Model>(&self.db, key).await?.map(|row| row.value))
     }
 
     async fn put(&self, key: &str, value: &str, ttl: Duration) -> Result<(), Fault> {

@@ -1,6 +1,6 @@
 //! Single facts about the installation.
 
-use doorward_entity::meta::{ActiveModel, Column, Entity};
+use doorward_entity::meta::{ActiveModel, Column, Entity, Model};
 use sea_orm::sea_query::OnConflict;
 use sea_orm::{EntityTrait, Set};
 
@@ -8,7 +8,7 @@ use super::{Conn, Tx};
 use crate::kernel::Fault;
 
 pub async fn get(conn: &impl Conn, key: &str) -> Result<Option<String>, Fault> {
-    Ok(Entity::find_by_id(key).one(conn).await?.map(|row| row.value))
+    Ok(super::by_key::<Model>(conn, key).await?.map(|row| row.value))
 }
 
 pub async fn set(tx: &Tx, key: &str, value: &str) -> Result<(), Fault> {

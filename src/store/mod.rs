@@ -4,6 +4,7 @@
 pub mod backup;
 mod connect;
 mod db;
+mod direct;
 mod embedded;
 mod key_file;
 mod kv;
@@ -17,6 +18,7 @@ mod sweep;
 
 pub use self::connect::private_dir;
 pub use self::db::{Conn, Db, Lock, Tx};
+pub use self::direct::{Change, Record, Row, by_key};
 pub use self::kv::Kv;
 pub use self::listing::page;
 pub use self::master_key::MasterKey;

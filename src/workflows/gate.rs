@@ -103,8 +103,7 @@ pub async fn admit(app: &App, proof: Proof, door: &Door<'_>) -> Result<Outcome, 
     let session = open_session(app, &tx, &proof, cookie.as_ref(), door).await?;
     end_surplus_sessions(app, &tx, &session, &origin).await?;
     note_device(app, &tx, &user, door).await?;
-    user.last_login_at = Some(tx.now());
-    users::save(&tx, &user).await?;
+    users::note_login(&tx, &mut user).await?;
     let details = json!({"methods": session.methods, "session_id": session.id});
     Event::new(Action::Login, user.id).metadata(details).record(&tx, &origin).await?;
     tx.commit().await?;

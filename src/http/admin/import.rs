@@ -128,7 +128,12 @@ struct PreviewPage<'a> {
 impl PreviewPage<'_> {
     fn totals(&self) -> [(&'static str, u64); 4] {
         let it = self.summary;
-        [("New users", it.new), ("Here already", it.unchanged), ("Skipped", it.skipped), ("Bad rows", it.errors)]
+        [
+            ("New users", it.new),
+            ("Here already", it.unchanged),
+            ("Skipped", it.skipped),
+            ("Bad rows", it.errors),
+        ]
     }
 }
 
@@ -137,8 +142,7 @@ async fn show(Admin(page, _): Admin<can::WriteUsers>) -> Reply {
 }
 
 async fn upload(Admin(page, permit): Admin<can::WriteUsers>, Uploaded(files, form): Uploaded) -> Reply {
-    let [skip_bad_rows, allow_admins, invite] =
-        SWITCHES.map(|(name, _)| form.ticked(name, "on"));
+    let [skip_bad_rows, allow_admins, invite] = SWITCHES.map(|(name, _)| form.ticked(name, "on"));
     let files = files.into_iter().map(|(name, bytes)| (name, BASE64_STANDARD.encode(bytes))).collect();
     let upload = Upload {
         files,

@@ -19,9 +19,9 @@ mod trials;
 mod user;
 mod users;
 
-use axum::http::StatusCode;
 use axum::Router;
 use axum::extract::FromRequestParts;
+use axum::http::StatusCode;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 
@@ -61,7 +61,10 @@ impl FromRequestParts<App> for Operator {
         let page = Page::from_request_parts(parts, app).await.map_err(IntoResponse::into_response)?;
         match page.authority.clone() {
             Some(authority) if authority.is_admin() => Ok(Self(page, authority)),
-            Some(_) => Err(Failure::new(StatusCode::FORBIDDEN, "admin_required", "error-admins-only").into_response()),
+            Some(_) => {
+                Err(Failure::new(StatusCode::FORBIDDEN, "admin_required", "error-admins-only")
+                    .into_response())
+            }
             None => Err(page.sign_in_for(Some(OwnPage::Console)).await.into_response()),
         }
     }

@@ -21,12 +21,12 @@ use tower_http::cors::{AllowHeaders, Any, CorsLayer};
 use crate::app::App;
 use crate::urls::path;
 
-pub fn endpoints() -> Router<App> {
+pub fn endpoints(app: &App) -> Router<App> {
     let for_browsers_too = Router::new()
-        .route(path::OPENID_CONFIGURATION, get(metadata::discovery))
-        .route(path::SERVER_METADATA, get(metadata::discovery))
-        .route(path::JWKS, get(metadata::jwks))
-        .route(&format!("/api/v1{}", path::JWKS), get(metadata::jwks))
+        .route(path::OPENID_CONFIGURATION, metadata::discovery(app))
+        .route(path::SERVER_METADATA, metadata::discovery(app))
+        .route(path::JWKS, metadata::jwks(app))
+        .route(&format!("/api/v1{}", path::JWKS), metadata::jwks(app))
         .route(path::TOKEN, post(tokens::token))
         .route(path::USERINFO, get(tokens::userinfo).post(tokens::userinfo))
         .route(path::REVOKE, post(tokens::revoke))
@@ -46,10 +46,11 @@ pub fn endpoints() -> Router<App> {
 }
 
 /// For an issuer with a path, RFC 8414 §3.1 puts the well-known name before that path.
-pub fn metadata_before(prefix: &str) -> Router<App> {
+pub fn metadata_before(app: &App) -> Router<App> {
+    let prefix = app.urls.prefix();
     Router::new()
-        .route(&format!("{}{prefix}", path::OPENID_CONFIGURATION), get(metadata::discovery))
-        .route(&format!("{}{prefix}", path::SERVER_METADATA), get(metadata::discovery))
+        .route(&format!("{}{prefix}", path::OPENID_CONFIGURATION), metadata::discovery(app))
+        .route(&format!("{}{prefix}", path::SERVER_METADATA), metadata::discovery(app))
         .layer(any_origin())
 }
 

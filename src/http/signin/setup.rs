@@ -36,9 +36,8 @@ pub async fn show(page: Page, Query(query): Query<Fields>) -> Reply {
                 [("token", query.token.expose()), ("username", &page.app.settings.auth.admin_username)];
             page.render(&SetupPage { page: &page, form: &Form::new(&page).filled(values) })
         }
-        Err(error @ AccountError::LinkInvalid) => {
-            Ok(Failure::from(error).mark(Notice::new(&page, "setup-closed-title", "setup-closed").troubled().render()?))
-        }
+        Err(error @ AccountError::LinkInvalid) => Ok(Failure::from(error)
+            .mark(Notice::new(&page, "setup-closed-title", "setup-closed").troubled().render()?)),
         Err(error) => Err(error.into()),
     }
 }

@@ -12,6 +12,7 @@ use crate::oauth::grant::authorization_code;
 use crate::oauth::{Code, Rejection, refusals, subject};
 use crate::rbac::Access;
 use crate::sessions::{self, Methods, Session};
+use crate::store::Change;
 
 /// How long a sign-in made for a request counts as just made, which is time enough to read the consent page.
 const JUST_NOW: Duration = Duration::from_secs(600);
@@ -114,16 +115,17 @@ pub async fn approve(
             .destination
             .error(&app.urls, Code::InvalidRequestUri.because("request_uri was already used")));
     }
-    let tx = app.db.begin().await?;
-    let Some(session) = sessions::lock(&tx, session.id).await? else {
-        return Ok(request
-            .destination
-            .error(&app.urls, Code::LoginRequired.because("the user has just signed out")));
-    };
     if let Some(scope) = just_allowed {
+        let tx = app.db.begin().await?;
         consents::grant(&tx, session.user_id, &request.client_id, scope, origin).await?;
+        tx.commit().await?;
     }
-    let code = authorization_code::issue(&tx, request, &session).await?;
-    tx.commit().await?;
-    Ok(request.destination.code(&app.urls, &code))
+    let (mut change, now) = (Change::default(), app.now());
+    sessions::hold(&mut change, session.id, now);
+    let code = authorization_code::issue(&mut change, request, session, now)?;
+    Ok(if app.db.apply(change).await? {
+        request.destination.code(&app.urls, &code)
+    } else {
+        request.destination.error(&app.urls, Code::LoginRequired.because("the user has just signed out"))
+    })
 }

@@ -29,7 +29,7 @@ fn key(uri: &Digest) -> String {
 
 pub async fn push(app: &App, call: &ClientRequest) -> Result<Value, OAuthError> {
     document::refresh(app, &call.params, &call.origin).await?;
-    let (client, params) = (call.authenticate(app).await?, &call.params);
+    let ((client, _), params) = (call.authenticate(app).await?, &call.params);
     if client.is_public() || client.is_self_registered() {
         app.throttle.spend(&[Limit::Flows(call.origin.ip)]).await?;
     }

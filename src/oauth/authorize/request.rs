@@ -6,6 +6,7 @@ use super::claims_request::ClaimsRequest;
 use super::reply::Destination;
 use super::{MOST_STATE, Reply, pushed};
 use crate::app::App;
+use crate::clients::resources::Resources;
 use crate::clients::{Client, registry};
 use crate::config::GrantType;
 use crate::kernel::{ClientId, Digest, RedirectUri, ScopeSet};
@@ -164,7 +165,7 @@ pub(super) async fn validate(
     unsupported_features(params)?;
     response_type(client, params)?;
     response_mode(params)?;
-    let targets = Targets::requested(&app.db, client, params).await?;
+    let targets = Targets::requested(&Resources::load(&app.db).await?, client, params)?;
     let scope = scope(app, client, &targets, params).await?;
     let claims = params.at_most("claims", 4096)?.filter(|_| scope.contains("openid"));
     let claims = claims

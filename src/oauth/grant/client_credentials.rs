@@ -4,12 +4,9 @@ use crate::kernel::ScopeSet;
 use crate::oauth::issue::{Issuer, Tokens};
 use crate::oauth::{ClientRequest, Code, OAuthError, Targets};
 
-pub(in crate::oauth) async fn redeem(
-    issuer: &Issuer<'_>,
-    request: &ClientRequest,
-) -> Result<Tokens, OAuthError> {
+pub(in crate::oauth) fn redeem(issuer: &Issuer<'_>, request: &ClientRequest) -> Result<Tokens, OAuthError> {
     let (client, params) = (issuer.client, &request.params);
-    let target = Targets::requested(&issuer.app.db, client, params).await?.pick(&params.all("resource")?)?;
+    let target = Targets::requested(&issuer.resources, client, params)?.pick(&params.all("resource")?)?;
     // The standard scopes describe a user, and there is none.
     let permitted = target.permitted(client).filter(|scope| !ScopeSet::STANDARD.contains(&scope));
     let asked: Option<ScopeSet> = params.parsed("scope", Code::InvalidScope)?;

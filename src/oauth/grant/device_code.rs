@@ -8,8 +8,9 @@ use crate::kernel::{Digest, GrantId};
 use crate::oauth::device::POLL_SECONDS;
 use crate::oauth::issue::{Authorized, Issuer, Tokens};
 use crate::oauth::subject::Subject;
-use crate::oauth::{ClientRequest, Code, OAuthError, Targets};
+use crate::oauth::{ClientRequest, Code, OAuthError};
 use crate::sessions::grants;
+use crate::store::Change;
 
 /// Timers and networks are not exact.
 const EARLINESS_MILLIS: i64 = 1000;
@@ -51,11 +52,11 @@ pub(in crate::oauth) async fn redeem(
 
     let grant = grants::lock(&tx, grant_id).await?.ok_or_else(denied)?;
     let subject = Subject::of_grant(&tx, &grant, issuer.client, Code::AccessDenied).await?;
-    let target = Targets::of(&tx, issuer.client, &grant.terms.resources)
-        .await?
-        .pick(&request.params.all("resource")?)?;
+    let target = issuer.target(&grant, &request.params)?;
     Entity::delete_by_id(row.code_hash).exec(&tx).await?;
-    let refresh_token = prolong(&tx, issuer, &grant).await?;
+    let mut change = Change::default();
+    let refresh_token = prolong(&mut change, issuer, &grant)?;
+    tx.apply(change).await?;
     tx.commit().await?;
     let scope = grant.terms.scope.within(&target.permitted(issuer.client));
     Ok(issuer.for_user(&Authorized { grant, subject, scope, target, nonce: None, refresh_token })?)

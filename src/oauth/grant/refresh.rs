@@ -1,14 +1,14 @@
 //! The refresh grant (RFC 6749 §6), with rotation, a grace for retries, and reuse detection.
 
 use super::refresh_tokens::{self, RefreshToken};
-use super::{prolong, revoke_for_reuse};
+use super::{READINGS, prolong, revoke_for_reuse};
 use crate::audit::{Action, Origin};
 use crate::kernel::{ScopeSet, Secret};
 use crate::oauth::issue::{Authorized, Issuer, Tokens};
-use crate::oauth::subject::Subject;
-use crate::oauth::{ClientRequest, Code, OAuthError, Params, Rejection, Targets};
+use crate::oauth::standing::{self, Holder};
+use crate::oauth::{ClientRequest, Code, OAuthError, Params, Rejection};
 use crate::sessions::{Grant, grants};
-use crate::store::Tx;
+use crate::store::Change;
 
 /// How many rotations a retry may lag behind.
 const LONGEST_CHAIN: usize = 64;
@@ -27,54 +27,65 @@ pub(in crate::oauth) async fn rotate(
     params: &Params,
     origin: &Origin,
 ) -> Result<Authorized, OAuthError> {
-    let app = issuer.app;
-    let grant_id = refresh_tokens::find(&app.db, token).await?.ok_or_else(unknown)?.grant_id;
-    let tx = app.db.begin().await?;
-    let grant = grants::lock(&tx, grant_id).await?.ok_or_else(unknown)?;
-    if grant.client_id != issuer.client.id {
-        return Err(Code::InvalidGrant.because("the refresh token was issued to another client").into());
-    }
-    if issuer.client.is_public() {
-        issuer.check_key(&grant)?;
-    }
-    // Read again, now that no one else can be spending it.
-    let stored = refresh_tokens::find(&tx, token).await?.ok_or_else(unknown)?;
-    if stored.spent && !stored.is_in_grace(issuer.now) {
-        revoke_for_reuse(tx, &grant, Action::RefreshReuse, origin).await?;
-        let why =
-            "the refresh token was already used, so its grant has been revoked; always store the newest one";
-        return Err(Code::InvalidGrant.because(why).into());
-    }
-    let target =
-        Targets::of(&tx, issuer.client, &grant.terms.resources).await?.pick(&params.all("resource")?)?;
-    let scope = narrow(
-        &grant,
-        &target.permitted(issuer.client),
-        params.parsed("scope", Code::InvalidScope)?.as_ref(),
-    )?;
-    let subject = Subject::of_grant(&tx, &grant, issuer.client, Code::InvalidGrant).await?;
+    let (app, client) = (issuer.app, issuer.client);
+    for _ in 0..READINGS {
+        let found = standing::of_refresh_token(&app.db, token, None).await?.found;
+        let (stored, Holder { grant, subject }) = found.ok_or_else(unknown)?;
+        if grant.client_id != client.id {
+            return Err(Code::InvalidGrant.because("the refresh token was issued to another client").into());
+        }
+        if client.is_public() {
+            issuer.check_key(&grant)?;
+        }
+        if stored.spent && !stored.is_in_grace(issuer.now) {
+            Box::pin(revoke_for_reuse(&app.db, &grant, Action::RefreshReuse, origin)).await?;
+            let why = "the refresh token was already used, so its grant has been revoked; always store the newest one";
+            return Err(Code::InvalidGrant.because(why).into());
+        }
+        let target = issuer.target(&grant, params)?;
+        let scope =
+            narrow(&grant, &target.permitted(client), params.parsed("scope", Code::InvalidScope)?.as_ref())?;
+        subject.check_grant(&grant, client, Code::InvalidGrant)?;
 
-    let refresh_token = if stored.spent {
-        grants::extend(&tx, &grant, issuer.now + issuer.lifetimes.access).await?;
-        newest(&tx, issuer, stored).await?
-    } else if issuer.client.settings.fapi {
-        // FAPI 2.0 §5.3.2.1: no rotation. So it lasts from when it was issued, however much it is used.
-        grants::extend(&tx, &grant, issuer.now + issuer.lifetimes.access).await?;
-        token.clone()
-    } else {
-        let successor = prolong(&tx, issuer, &grant).await?.ok_or_else(unknown)?;
-        stored.spend(&tx, &app.master, &successor, issuer.now + app.settings.auth.jwt.refresh_grace).await?;
-        successor
-    };
-    tx.commit().await?;
-    Ok(Authorized { grant, subject, scope, target, nonce: None, refresh_token: Some(refresh_token) })
+        let mut change = Change::default();
+        let refresh_token =
+            successor(&mut change, issuer, &grant, stored).await?.unwrap_or_else(|| token.clone());
+        if app.db.apply(change).await? {
+            return Ok(Authorized {
+                grant,
+                subject,
+                scope,
+                target,
+                nonce: None,
+                refresh_token: Some(refresh_token),
+            });
+        }
+    }
+    Err(unknown().into())
+}
+
+/// Nothing under FAPI 2.0 (§5.3.2.1), where a token is not rotated, and so lasts from when it was issued.
+async fn successor(
+    change: &mut Change,
+    issuer: &Issuer<'_>,
+    grant: &Grant,
+    stored: RefreshToken,
+) -> Result<Option<Secret>, OAuthError> {
+    if stored.spent || issuer.client.settings.fapi {
+        grants::extend(change, grant, issuer.now + issuer.lifetimes.access);
+        return if stored.spent { newest(issuer, stored).await.map(Some) } else { Ok(None) };
+    }
+    let successor = prolong(change, issuer, grant)?.ok_or_else(unknown)?;
+    let grace = issuer.now..issuer.now + issuer.app.settings.auth.jwt.refresh_grace;
+    stored.spend(change, &issuer.app.master, &successor, grace)?;
+    Ok(Some(successor))
 }
 
 /// A retry gets the token that the family has moved on to, so that the family never forks.
-async fn newest(tx: &Tx, issuer: &Issuer<'_>, mut stored: RefreshToken) -> Result<Secret, OAuthError> {
+async fn newest(issuer: &Issuer<'_>, mut stored: RefreshToken) -> Result<Secret, OAuthError> {
     for _ in 0..LONGEST_CHAIN {
         let token = stored.successor(&issuer.app.master)?.ok_or_else(unknown)?;
-        stored = refresh_tokens::find(tx, &token).await?.ok_or_else(unknown)?;
+        stored = refresh_tokens::find(&issuer.app.db, &token).await?.ok_or_else(unknown)?;
         if !stored.spent {
             return Ok(token);
         }

@@ -1,10 +1,12 @@
 //! Stored refresh tokens. Each is a hash; during its grace a spent one also holds its successor, sealed.
 
+use std::ops::Range;
+
 use doorward_entity::refresh_token::{ActiveModel, Column, Entity, Model};
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect, QueryTrait, Set};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait, Set};
 
 use crate::kernel::{Fault, GrantId, Secret, Timestamp};
-use crate::store::{self, BATCH, Conn, Db, MasterKey, Tx};
+use crate::store::{self, BATCH, Change, Conn, Db, MasterKey};
 
 pub struct RefreshToken {
     hash: String,
@@ -25,57 +27,62 @@ impl RefreshToken {
         self.successor.as_ref().map(|sealed| master.open_secret(&self.hash, sealed)).transpose()
     }
 
-    pub async fn spend(
+    /// The change then counts only if nothing else has spent it.
+    pub fn spend(
         self,
-        tx: &Tx,
+        change: &mut Change,
         master: &MasterKey,
         successor: &Secret,
-        grace_until: Timestamp,
+        grace: Range<Timestamp>,
     ) -> Result<(), Fault> {
-        let in_grace = grace_until > tx.now();
-        let row = ActiveModel {
-            successor: Set(in_grace
-                .then(|| master.seal(&self.hash, successor.expose().as_bytes()))
-                .transpose()?),
-            grace_until: Set(in_grace.then_some(grace_until.millis())),
-            // A retry must still find the token, even if it was spent at the last moment.
-            expires_at: Set(self.expires_at.max(grace_until).millis()),
-            token_hash: Set(self.hash),
-            spent: Set(true),
-            ..ActiveModel::default()
-        };
-        Entity::update(row).exec(tx).await?;
+        let until = (!grace.is_empty()).then_some(grace.end);
+        let sealed = until.map(|_| master.seal(&self.hash, successor.expose().as_bytes())).transpose()?;
+        // A retry must still find the token, even if it was spent at the last moment.
+        let expires_at = self.expires_at.max(grace.end);
+        change.update(
+            "UPDATE refresh_tokens SET spent = true, successor = $2, grace_until = $3, expires_at = $4 \
+             WHERE token_hash = $1 AND NOT spent",
+            [
+                self.hash.into(),
+                sealed.into(),
+                until.map(Timestamp::millis).into(),
+                expires_at.millis().into(),
+            ],
+        );
         Ok(())
+    }
+
+    pub fn from_row(row: Model) -> Self {
+        Self {
+            hash: row.token_hash,
+            grant_id: GrantId(row.grant_id),
+            spent: row.spent,
+            successor: row.successor,
+            grace_until: row.grace_until.map(Timestamp::from_millis),
+            created_at: Timestamp::from_millis(row.created_at),
+            expires_at: Timestamp::from_millis(row.expires_at),
+        }
     }
 }
 
-pub async fn issue(tx: &Tx, grant: GrantId, expires_at: Timestamp) -> Result<Secret, Fault> {
+pub fn issue(change: &mut Change, grant: GrantId, now: Timestamp, expires_at: Timestamp) -> Secret {
     let token = Secret::generate();
-    let row = Model {
+    change.insert(Model {
         token_hash: token.digest().into(),
         grant_id: grant.0,
         spent: false,
         successor: None,
         grace_until: None,
-        created_at: tx.now().millis(),
+        created_at: now.millis(),
         expires_at: expires_at.millis(),
-    };
-    Entity::insert(row.into_active_model()).exec_without_returning(tx).await?;
-    Ok(token)
+    });
+    token
 }
 
 /// Finds a token that has not expired, spent or not.
 pub async fn find(conn: &impl Conn, token: &Secret) -> Result<Option<RefreshToken>, Fault> {
-    let query = Entity::find_by_id(token.digest().as_str()).filter(Column::ExpiresAt.gt(conn.now().millis()));
-    Ok(query.one(conn).await?.map(|row| RefreshToken {
-        hash: row.token_hash,
-        grant_id: GrantId(row.grant_id),
-        spent: row.spent,
-        successor: row.successor,
-        grace_until: row.grace_until.map(Timestamp::from_millis),
-        created_at: Timestamp::from_millis(row.created_at),
-        expires_at: Timestamp::from_millis(row.expires_at),
-    }))
+    let row = store::by_key(conn, token.digest().as_str()).await?;
+    Ok(row.map(RefreshToken::from_row).filter(|token| conn.now() < token.expires_at))
 }
 
 /// Erases successors whose grace is over, and deletes expired tokens.

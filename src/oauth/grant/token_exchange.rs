@@ -6,11 +6,11 @@ use crate::kernel::ScopeSet;
 use crate::oauth::access_token::{self, AccessClaims};
 use crate::oauth::claims::Release;
 use crate::oauth::issue::{Issuer, Tokens};
+use crate::oauth::standing::MOST_PARENTS;
 use crate::oauth::subject::Subject;
 use crate::oauth::{ClientRequest, Code, OAuthError, Targets};
 
 const ACCESS_TOKEN: &str = "urn:ietf:params:oauth:token-type:access_token";
-const LONGEST_CHAIN: usize = 5;
 
 pub(in crate::oauth) async fn redeem(
     issuer: &Issuer<'_>,
@@ -36,12 +36,12 @@ pub(in crate::oauth) async fn redeem(
     }) {
         return Err(refuse("subject_token is not for a resource in this client's token_exchange_from"));
     }
-    if original.claims.parents.len() >= LONGEST_CHAIN {
+    if original.claims.parents.len() >= MOST_PARENTS {
         return Err(refuse("subject_token has been exchanged too many times"));
     }
 
     let named = [params.all("resource")?, params.all("audience")?].concat();
-    let target = Targets::of(&app.db, client, &named).await?.pick(&named)?;
+    let target = Targets::of(&issuer.resources, client, &named)?.pick(&named)?;
     target.first().ok_or_else(|| Code::InvalidTarget.because("name the next service as resource"))?;
     let most = original.scope().within(&target.permitted(client));
     let scope: ScopeSet = params.parsed("scope", Code::InvalidScope)?.unwrap_or_else(|| most.clone());

@@ -40,7 +40,13 @@ pub async fn refresh(app: &App, params: &Params, origin: &Origin) -> Result<(), 
         .get("client_id")?
         .and_then(|id| id.parse().ok())
         .filter(|id| app.settings.registration.metadata_documents && is_document(id));
-    let Some(id) = id else { return Ok(()) };
+    match id {
+        Some(id) => Box::pin(fetch(app, id, origin)).await,
+        None => Ok(()),
+    }
+}
+
+async fn fetch(app: &App, id: ClientId, origin: &Origin) -> Result<(), OAuthError> {
     let is_settled =
         |client: &Client| client.source != Source::Document || app.now() < client.updated_at + FRESH_FOR;
     if registry::find(&app.db, &id).await?.as_ref().is_some_and(is_settled) {

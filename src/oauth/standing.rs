@@ -1,0 +1,169 @@
+//! All that a code or a token depends on, as it stands at this moment.
+//!
+//! Each kind is read by one statement, so that nothing needs caching and a request costs one round trip.
+
+use std::sync::LazyLock;
+
+use doorward_entity::{authorization_code, client, grant, refresh_token, user};
+use sea_orm::Value;
+
+use super::access_token::AccessClaims;
+use super::grant::refresh_tokens::RefreshToken;
+use super::subject::Subject;
+use crate::accounts::User;
+use crate::clients::Client;
+use crate::clients::resources::Resources;
+use crate::kernel::{ClientId, Digest, Fault, Secret};
+use crate::rbac::Access;
+use crate::sessions::Grant;
+use crate::store::{Conn, Db, Record, Row};
+
+/// How many tokens one can have been exchanged from.
+pub(super) const MOST_PARENTS: usize = 5;
+
+/// A live grant, and its user whether or not they may still use it.
+pub(super) struct Holder {
+    pub grant: Grant,
+    pub subject: Subject,
+}
+
+impl Holder {
+    fn columns() -> String {
+        format!("{}, {}, {}", grant::Model::columns("g"), user::Model::columns("u"), Access::columns("u.id"))
+    }
+
+    /// The time is the statement's first value.
+    fn joins(grant_id: &str) -> String {
+        format!(
+            "LEFT JOIN grants g ON g.id = {grant_id} AND g.expires_at > $1 LEFT JOIN users u ON u.id = g.user_id"
+        )
+    }
+
+    fn read(row: &mut Row) -> Result<Option<Self>, Fault> {
+        let (grant, user, access) = (row.record()?, row.record()?, Access::read(row)?);
+        let Some((grant, user)) = Option::zip(grant, user) else { return Ok(None) };
+        Ok(Some(Self {
+            grant: Grant::from_row(grant)?,
+            subject: Subject { user: User::from_row(user)?, access },
+        }))
+    }
+}
+
+fn client(row: &mut Row) -> Result<Option<Client>, Fault> {
+    row.record()?.map(Client::from_row).transpose()
+}
+
+/// For a statement that has a row even when it finds nothing.
+async fn only_row(db: &Db, sql: &'static str, values: &[Value]) -> Result<Row, Fault> {
+    db.lookup(sql, values).await?.ok_or_else(|| Fault::internal("a statement gave no row"))
+}
+
+/// A client, with the resources that its tokens could be for.
+pub(super) async fn of_client(db: &Db, id: &ClientId) -> Result<Option<(Client, Resources)>, Fault> {
+    static SQL: LazyLock<String> = LazyLock::new(|| {
+        format!(
+            "SELECT {}, {} FROM clients c WHERE c.id = $1",
+            client::Model::columns("c"),
+            Resources::COLUMN
+        )
+    });
+    let Some(mut row) = db.lookup(&SQL, &[id.as_str().into()]).await? else { return Ok(None) };
+    Ok(client(&mut row)?.zip(Some(Resources::read(&mut row)?)))
+}
+
+pub(super) async fn of_code(
+    db: &Db,
+    hash: &Digest,
+) -> Result<Option<(authorization_code::Model, Holder)>, Fault> {
+    static SQL: LazyLock<String> = LazyLock::new(|| {
+        let (code, holder, joins) =
+            (authorization_code::Model::columns("a"), Holder::columns(), Holder::joins("a.grant_id"));
+        format!("SELECT {code}, {holder} FROM authorization_codes a {joins} WHERE a.code_hash = $2")
+    });
+    let Some(mut row) = db.lookup(&SQL, &[db.now().millis().into(), hash.as_str().into()]).await? else {
+        return Ok(None);
+    };
+    Ok(row.record()?.zip(Holder::read(&mut row)?))
+}
+
+pub(super) struct OfRefreshToken {
+    /// Unless it has expired. It may be spent.
+    pub found: Option<(RefreshToken, Holder)>,
+    pub caller: Option<Client>,
+}
+
+pub(super) async fn of_refresh_token(
+    db: &Db,
+    token: &Secret,
+    caller: Option<&ClientId>,
+) -> Result<OfRefreshToken, Fault> {
+    static SQL: LazyLock<String> = LazyLock::new(|| {
+        let (token, holder, caller) =
+            (refresh_token::Model::columns("t"), Holder::columns(), client::Model::columns("caller"));
+        format!(
+            "SELECT {token}, {holder}, {caller} FROM (SELECT 1) one \
+             LEFT JOIN refresh_tokens t ON t.token_hash = $2 AND t.expires_at > $1 {} \
+             LEFT JOIN clients caller ON caller.id = $3",
+            Holder::joins("t.grant_id")
+        )
+    });
+    let values = [
+        db.now().millis().into(),
+        token.digest().as_str().into(),
+        caller.map_or("", ClientId::as_str).into(),
+    ];
+    let row = &mut only_row(db, &SQL, &values).await?;
+    Ok(OfRefreshToken {
+        found: row.record()?.map(RefreshToken::from_row).zip(Holder::read(row)?),
+        caller: client(row)?,
+    })
+}
+
+pub(super) struct OfAccessToken {
+    /// It, or one that it was exchanged from.
+    pub is_revoked: bool,
+    pub client: Option<Client>,
+    /// The client that the user signed in to, where that is another.
+    pub first_client: Option<Client>,
+    pub holder: Option<Holder>,
+    pub resources: Resources,
+    /// The client that asks about it, where that is another.
+    pub caller: Option<Client>,
+}
+
+pub(super) async fn of_access_token(
+    db: &Db,
+    claims: &AccessClaims,
+    caller: Option<&ClientId>,
+) -> Result<OfAccessToken, Fault> {
+    static SQL: LazyLock<String> = LazyLock::new(|| {
+        let [own, first, caller] = ["c", "earlier", "caller"].map(client::Model::columns);
+        format!(
+            "SELECT EXISTS (SELECT 1 FROM revoked_tokens WHERE jti = $5) \
+                 OR ($6 <> '' AND EXISTS (SELECT 1 FROM revoked_tokens WHERE jti IN ($6, $7, $8, $9, $10))), \
+             {own}, {first}, {}, {}, {caller} FROM (SELECT 1) one {} \
+             LEFT JOIN clients c ON c.id = $3 \
+             LEFT JOIN clients earlier ON earlier.id = NULLIF(g.client_id, $3) \
+             LEFT JOIN clients caller ON caller.id = $4",
+            Holder::columns(),
+            Resources::COLUMN,
+            Holder::joins("$2"),
+        )
+    });
+    // What is absent goes as a key that no row has, so that one plan fits every call.
+    let caller = caller.filter(|id| **id != claims.client_id).map_or("", ClientId::as_str);
+    let grant = claims.grant_id.map(|id| id.0).unwrap_or_default();
+    let parents = (0..MOST_PARENTS).map(|at| claims.parents.get(at).map_or("", String::as_str));
+    let texts = [claims.client_id.as_str(), caller, &claims.jti].into_iter().chain(parents);
+    let values: Vec<Value> =
+        [db.now().millis().into(), grant.into()].into_iter().chain(texts.map(Value::from)).collect();
+    let row = &mut only_row(db, &SQL, &values).await?;
+    Ok(OfAccessToken {
+        is_revoked: row.take()?,
+        client: client(row)?,
+        first_client: client(row)?,
+        holder: Holder::read(row)?,
+        resources: Resources::read(row)?,
+        caller: client(row)?,
+    })
+}

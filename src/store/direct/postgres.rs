@@ -1,0 +1,70 @@
+//! PostgreSQL in one round trip.
+//!
+//! The pool pings a connection as it hands it out and again as it takes it back. So lookups keep up to half of the
+//! connections to themselves, and find out by using one whether it still works.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use sea_orm::Value;
+use sqlx::PgPool;
+use sqlx::pool::PoolConnection;
+use tokio::sync::Semaphore;
+
+use super::Row;
+
+type Connection = PoolConnection<sqlx::Postgres>;
+
+pub struct Postgres {
+    pool: PgPool,
+    kept: Mutex<Vec<Connection>>,
+    share: usize,
+    turns: Semaphore,
+}
+
+impl Postgres {
+    pub fn new(pool: PgPool) -> Self {
+        let share = pool.options().get_max_connections() as usize / 2;
+        Self { pool, kept: Mutex::default(), share, turns: Semaphore::new(share.max(1)) }
+    }
+
+    pub async fn lookup(&self, sql: &'static str, values: &[Value]) -> sqlx::Result<Option<Row>> {
+        let _turn = self.turns.acquire().await.map_err(|_| sqlx::Error::PoolClosed)?;
+        let kept = self.kept().pop();
+        if let Some(connection) = kept {
+            match self.ask(connection, sql, values).await {
+                Ok(row) => return Ok(row),
+                // The server may have restarted, and a read is safe to repeat.
+                Err(_) => self.close(),
+            }
+        }
+        self.ask(self.pool.acquire().await?, sql, values).await
+    }
+
+    async fn ask(
+        &self,
+        mut connection: Connection,
+        sql: &'static str,
+        values: &[Value],
+    ) -> sqlx::Result<Option<Row>> {
+        let query = values.iter().fold(sqlx::query(sql), |query, value| match value {
+            Value::String(text) => query.bind(text),
+            Value::BigInt(number) => query.bind(number),
+            Value::Uuid(id) => query.bind(id),
+            // No key has another type.
+            _ => query.bind(None::<String>),
+        });
+        let row = query.fetch_optional(&mut *connection).await?;
+        if self.share > 0 && !self.pool.is_closed() {
+            self.kept().push(connection);
+        }
+        row.as_ref().map(Row::of_postgres).transpose()
+    }
+
+    pub fn close(&self) {
+        self.kept().clear();
+    }
+
+    fn kept(&self) -> MutexGuard<'_, Vec<Connection>> {
+        self.kept.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,189 @@
+//! SQLite without a thread in between.
+//!
+//! A lookup by key takes microseconds and, under WAL, waits for no writer, so it runs on its caller's thread.
+//! Changes that arrive while a commit is on its way to the disk share the next one.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use rusqlite::types::{Null, ToSql};
+use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, TransactionBehavior, params_from_iter};
+use sea_orm::Value;
+use tokio::sync::{OwnedMutexGuard, oneshot};
+
+use super::{Change, Row};
+use crate::kernel::Fault;
+
+const READER: &str = "PRAGMA query_only = ON";
+/// A longer log makes each checkpoint write the busiest pages once for more commits.
+const WRITER: &str = "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 8000";
+
+pub struct Sqlite {
+    file: PathBuf,
+    patience: Duration,
+    readers: Mutex<Vec<Connection>>,
+    writer: Mutex<Option<Connection>>,
+    /// This process's writers line up here, since SQLite's own lock is polled and not fair.
+    turn: Arc<tokio::sync::Mutex<()>>,
+    /// Absent while no task is committing.
+    waiting: Mutex<Option<Vec<Waiting>>>,
+}
+
+type Waiting = (Change, oneshot::Sender<Result<bool, Fault>>);
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Sqlite {
+    pub fn new(file: PathBuf, patience: Duration) -> Self {
+        let (readers, writer, turn, waiting) = Default::default();
+        Self { file, patience, readers, writer, turn, waiting }
+    }
+
+    pub fn lookup(&self, sql: &str, values: &[Value]) -> Result<Option<Row>, Fault> {
+        let spare = locked(&self.readers).pop();
+        let connection = spare.map_or_else(|| self.open(READER), Ok).map_err(|error| fault(&error))?;
+        let row = prepare(&connection, sql)
+            .and_then(|mut it| it.query_row(params(values), Row::of_rusqlite).optional());
+        locked(&self.readers).push(connection);
+        row.map_err(|error| fault(&error))
+    }
+
+    pub async fn turn(&self) -> Result<OwnedMutexGuard<()>, Fault> {
+        let turn = tokio::time::timeout(self.patience, Arc::clone(&self.turn).lock_owned()).await;
+        turn.map_err(|_| Fault::unavailable("database: another transaction is taking too long"))
+    }
+
+    /// Returns once the change is on the disk.
+    pub async fn apply(self: &Arc<Self>, change: Change) -> Result<bool, Fault> {
+        let (reply, answer) = oneshot::channel();
+        locked(&self.waiting)
+            .get_or_insert_with(|| {
+                // In a task of its own, so that a caller who hangs up strands no other.
+                tokio::spawn(Arc::clone(self).commit_waiting());
+                Vec::new()
+            })
+            .push((change, reply));
+        answer.await.map_err(|_| Fault::unavailable("database: the commit did not take place"))?
+    }
+
+    async fn commit_waiting(self: Arc<Self>) {
+        loop {
+            let turn = self.turn().await;
+            let batch = {
+                let mut waiting = locked(&self.waiting);
+                let Some(batch) = waiting.take().filter(|batch| !batch.is_empty()) else { return };
+                *waiting = Some(Vec::new());
+                batch
+            };
+            // Without a turn the batch is dropped, which tells its callers.
+            let (this, Ok(turn)) = (Arc::clone(&self), turn) else { continue };
+            drop(tokio::task::spawn_blocking(move || this.commit(batch, turn)).await);
+        }
+    }
+
+    fn commit(&self, batch: Vec<Waiting>, _turn: OwnedMutexGuard<()>) {
+        let mut writer = locked(&self.writer);
+        let outcome = writer.take().map_or_else(|| self.open(WRITER), Ok).and_then(|connection| {
+            let tx = writer.insert(connection).transaction_with_behavior(TransactionBehavior::Immediate)?;
+            let verdicts =
+                batch.iter().map(|(change, _)| attempt(&tx, change)).collect::<Result<Vec<_>, _>>()?;
+            tx.commit().map(|()| verdicts)
+        });
+        let replies = batch.into_iter().map(|(_, reply)| reply);
+        match outcome {
+            Ok(verdicts) => replies.zip(verdicts).for_each(|(reply, verdict)| drop(reply.send(verdict))),
+            Err(error) => replies.for_each(|reply| drop(reply.send(Err(fault(&error))))),
+        }
+    }
+
+    pub fn close(&self) {
+        locked(&self.readers).clear();
+        locked(&self.writer).take();
+    }
+
+    fn open(&self, pragmas: &str) -> rusqlite::Result<Connection> {
+        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        let connection = Connection::open_with_flags(&self.file, flags)?;
+        connection.busy_timeout(self.patience)?;
+        connection.set_prepared_statement_cache_capacity(32);
+        connection.execute_batch(pragmas).map(|()| connection)
+    }
+}
+
+/// The inner result is this change's alone. The outer one fails the whole commit.
+fn attempt(connection: &Connection, change: &Change) -> rusqlite::Result<Result<bool, Fault>> {
+    let run = |sql, values| prepare(connection, sql)?.execute(params(values));
+    run("SAVEPOINT change", &[])?;
+    let mut touched = change.0.iter().map(|(sql, values)| run(sql, values));
+    let miss = touched.find(|rows| !matches!(rows, Ok(1)));
+    if miss.is_some() {
+        run("ROLLBACK TO change", &[])?;
+    }
+    run("RELEASE change", &[])?;
+    Ok(miss.transpose().map(|miss| miss.is_none()).map_err(|error| fault(&error)))
+}
+
+/// To SQLite, `$2` is a name, and is numbered by where it first stands.
+fn prepare<'c>(connection: &'c Connection, sql: &str) -> rusqlite::Result<rusqlite::CachedStatement<'c>> {
+    connection.prepare_cached(&sql.replace('$', "?"))
+}
+
+fn params(values: &[Value]) -> impl rusqlite::Params {
+    params_from_iter(values.iter().map(|value| -> &dyn ToSql {
+        match value {
+            Value::String(text) => text,
+            Value::BigInt(number) => number,
+            Value::Int(number) => number,
+            Value::Bool(flag) => flag,
+            Value::Uuid(id) => id,
+            // No column has another type.
+            _ => &Null,
+        }
+    }))
+}
+
+fn fault(error: &rusqlite::Error) -> Fault {
+    use ErrorCode::{CannotOpen, DatabaseBusy, DatabaseLocked, DiskFull, SystemIoFailure};
+    let cause = format!("database: {error}");
+    match error.sqlite_error_code() {
+        Some(CannotOpen | DatabaseBusy | DatabaseLocked | DiskFull | SystemIoFailure) => {
+            Fault::unavailable(cause)
+        }
+        _ => Fault::internal(cause),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use futures_util::future::join_all;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_change_that_misses_or_fails_leaves_no_trace_and_spoils_no_other_in_its_commit() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let db = Arc::new(Sqlite::new(file.path().into(), Duration::from_secs(5)));
+        db.open("CREATE TABLE names (name TEXT PRIMARY KEY)").unwrap();
+        let change = |name: &str, second| {
+            let mut change = Change::default();
+            change.update("INSERT INTO names VALUES ($1)", [name.into()]);
+            change.update(second, [name.into()]);
+            db.apply(change)
+        };
+        let (hit, miss) =
+            ("UPDATE names SET name = $1 WHERE name = $1", "UPDATE names SET name = $1 WHERE false");
+        let all = [
+            change("a", hit),
+            change("b", miss),
+            change("c", "INSERT INTO names VALUES ($1)"),
+            change("d", hit),
+        ];
+        let verdicts: Vec<_> = join_all(all).await.into_iter().map(Result::ok).collect();
+        assert_eq!(verdicts, [Some(true), Some(false), None, Some(true)]);
+        let mut row = db.lookup("SELECT string_agg(name, '') FROM names", &[]).unwrap().unwrap();
+        assert_eq!(row.take::<String>().unwrap(), "ad");
+    }
+}
