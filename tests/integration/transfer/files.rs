@@ -49,6 +49,7 @@ async fn what_is_wrong_or_ambiguous_is_named_by_file_line_and_field() {
         ("{\"user\": \"ann\"}\n{\"user\":\n", "in:2: error: is not JSON"),
         ("[\n{\"user\": \"ann\"},\n{\"user\": \"ben\"", "in:3: fatal: ends too early"),
         ("ann,ann@example.com\n", "has no CSV header"),
+        ("// users\n{\"fields\": {}}", "is neither JSON nor htpasswd"),
         ("", "in: fatal: is empty"),
         ("PK\u{3}\u{4}", "in: is a workbook"),
     ] {

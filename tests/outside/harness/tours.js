@@ -140,7 +140,7 @@ async function applicationRequests(t, page, look) {
   await look("Your device is connected");
 
   await open("/admin");
-  await look("That did not work", "This needs the permission");
+  await look("That did not work", "Only administrators");
   await open("/oauth2/logout?id_token_hint=garbled");
   await look("Sign out?", "id_token_hint");
   await logoutPage.confirm(page);
@@ -184,7 +184,26 @@ async function consoleResults(t, page, look) {
   await look("Security", "That is not your current password");
 }
 
+async function importOfUsers(t, page, look) {
+  const doorward = await startDoorward(t);
+  await page.goto(await doorward.setupLink());
+  await setupPage.submit(page, { username: "root", password: PASSWORD });
+  await follow(page, "Users");
+  await follow(page, "Import");
+  const samples = (...names) => names.map((name) => `${import.meta.dirname}/../../integration/transfer/samples/${name}`);
+  await page.getByLabel("Files").setInputFiles(samples("users.csv", "users.csv"));
+  await press(page, "Preview");
+  await look("Preview of the import", "Nothing can be imported");
+  await follow(page, "Upload again");
+  await page.getByLabel("Files").setInputFiles(samples("keycloak-realm.json", "users.csv"));
+  await press(page, "Preview");
+  await look("Preview of the import", "a service account");
+  await press(page, "Import 8 users");
+  await look("Users", "The users have been imported");
+}
+
 export const TOURS = {
+  "an import of users": importOfUsers,
   "set-up, sign-up and mailed links": mailedLinks,
   "the steps after a password": signInSteps,
   "consent, devices, sign-out and errors": applicationRequests,

@@ -112,7 +112,7 @@ pub(super) fn recognise(source: &Source) -> Result<Format, Halt> {
         let mut format = Format::Jsonl;
         let walked = json::walk(source, &mut |object| {
             let has = |key| object.fields.contains_key(key);
-            if object.realm.is_some() || has("realmRoles") || has("createdTimestamp") {
+            if object.realm.is_some() || has("realmRoles") || (has("createdTimestamp") && has("enabled")) {
                 format = Format::Keycloak;
             } else if has("model") && has("fields") {
                 format = Format::Django;
