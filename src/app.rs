@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::accounts::Hasher;
 use crate::branding::Branding;
+use crate::clients::Recent;
 use crate::config::Settings;
 use crate::kernel::{Clock, Fault, Timestamp};
 use crate::keys::KeyRing;
@@ -30,6 +31,7 @@ pub struct Services {
     pub kv: Kv,
     pub master: Arc<MasterKey>,
     pub keys: KeyRing,
+    pub clients: Recent,
     pub throttle: Throttle,
     pub hasher: Hasher,
     pub queue: Queue,
@@ -53,6 +55,7 @@ impl App {
             urls: Urls::new(settings.server.issuer()),
             keys: KeyRing::new(db.clone(), kv.clone(), Arc::clone(&master)),
             throttle: Throttle::new(kv.clone(), clock.clone(), &settings),
+            clients: Recent::default(),
             hasher: Hasher::default(),
             metrics: Arc::clone(&db.metrics),
             traces: Traces::new(&settings.tracing)?,

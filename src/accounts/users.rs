@@ -1,6 +1,8 @@
 //! Queries on accounts.
 
-use doorward_entity::user::{Column, Entity};
+use std::sync::LazyLock;
+
+use doorward_entity::user::{Column, Entity, Model};
 use sea_orm::sea_query::{Expr, LockType};
 use sea_orm::{
     ActiveModelTrait, ColumnTrait, Condition, DbErr, EntityTrait, ExprTrait, IntoActiveModel, PaginatorTrait,
@@ -10,7 +12,7 @@ use sea_orm::{
 use super::{AccountError, PasswordHash, User};
 use crate::kernel::{Email, Fault, UserId, text};
 use crate::store;
-use crate::store::{BATCH, Conn, Tx};
+use crate::store::{BATCH, Conn, Record, Tx};
 
 pub async fn find(conn: &impl Conn, id: UserId) -> Result<Option<User>, Fault> {
     store::by_key(conn, id.0).await?.map(User::from_row).transpose()
@@ -24,8 +26,13 @@ pub async fn lock(tx: &Tx, id: UserId) -> Result<Option<User>, Fault> {
 
 /// By username or address.
 pub async fn find_by_name(conn: &impl Conn, name: &str) -> Result<Option<User>, Fault> {
-    let key = text::fold(name);
-    one(conn, Entity::find().filter(Column::UsernameKey.eq(&key).or(Column::EmailKey.eq(&key)))).await
+    static SQL: LazyLock<String> = LazyLock::new(|| {
+        format!("SELECT {} FROM users u WHERE username_key = $1 OR email_key = $1", Model::columns("u"))
+    });
+    conn.lookup(&SQL, &[text::fold(name).into()])
+        .await?
+        .map(|mut row| User::from_row(Model::read(&mut row)?))
+        .transpose()
 }
 
 /// Only an imported username can look like an id, and the id comes first.

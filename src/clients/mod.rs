@@ -2,10 +2,12 @@
 
 mod client;
 pub mod consents;
+mod recent;
 pub mod registry;
 pub mod resources;
 
 pub use self::client::{Client, Refusal};
+pub use self::recent::{Found, Recent};
 pub use crate::config::Source;
 use crate::i18n::FieldErrors;
 use crate::kernel::Fault;

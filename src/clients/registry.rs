@@ -1,23 +1,34 @@
 //! Queries on clients. Changes are made under [`Lock::Clients`].
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
-use doorward_entity::client::{Column, Entity};
+use doorward_entity::client::{Column, Entity, Model};
 use doorward_entity::{consent, user};
 use sea_orm::{
     ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter, QueryOrder,
 };
 use serde_json::{Value, json};
 
+use super::resources::Resources;
 use super::{Client, Source};
 use crate::audit::{Action, Event, Origin};
 use crate::config::DeclaredClient;
 use crate::kernel::{ClientId, Fault};
 use crate::store;
-use crate::store::{Conn, Db, Lock, Tx};
+use crate::store::{Conn, Db, Lock, Record, Tx};
 
 pub async fn find(conn: &impl Conn, id: &ClientId) -> Result<Option<Client>, Fault> {
     store::by_key(conn, id.as_str()).await?.map(Client::from_row).transpose()
+}
+
+/// In one read.
+pub(super) async fn with_resources(db: &Db, id: &ClientId) -> Result<Option<(Client, Resources)>, Fault> {
+    static SQL: LazyLock<String> = LazyLock::new(|| {
+        format!("SELECT {}, {} FROM clients c WHERE c.id = $1", Model::columns("c"), Resources::COLUMN)
+    });
+    let Some(mut row) = db.lookup(&SQL, &[id.as_str().into()]).await? else { return Ok(None) };
+    Ok(Some((Client::from_row(Model::read(&mut row)?)?, Resources::read(&mut row)?)))
 }
 
 pub async fn all(conn: &impl Conn) -> Result<Vec<Client>, Fault> {

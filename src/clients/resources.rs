@@ -1,7 +1,7 @@
 //! Resources: the APIs that tokens can be addressed to. Changes are made under [`Lock::Clients`].
 
 use std::collections::BTreeMap;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use doorward_entity::resource::{Column, Entity, Model};
 use sea_orm::sea_query::OnConflict;
@@ -46,7 +46,8 @@ impl Resource {
 }
 
 /// Every resource, as three lines each. There are few, so they are read together, and parsed only if one is asked for.
-pub struct Resources(Option<String>);
+#[derive(Clone)]
+pub struct Resources(Option<Arc<str>>);
 
 impl Resources {
     /// For a `SELECT`. JSON has no line breaks of its own.
@@ -54,7 +55,7 @@ impl Resources {
         "(SELECT string_agg(id || '\n' || source || '\n' || settings, '\n') FROM resources)";
 
     pub fn read(row: &mut Row) -> Result<Self, Fault> {
-        row.take().map(Self)
+        Ok(Self(row.take::<Option<String>>()?.map(Arc::from)))
     }
 
     pub async fn load(conn: &impl Conn) -> Result<Self, Fault> {

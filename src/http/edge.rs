@@ -26,11 +26,38 @@ use crate::app::App;
 use crate::audit::{Actor, Origin};
 use crate::i18n::Locale;
 use crate::kernel::{Secret, text};
+use crate::urls::path;
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 #[derive(Clone)]
-pub struct RequestId(pub String);
+pub struct RequestId(HeaderValue);
+
+impl RequestId {
+    /// A proxy's id is kept, so that its log and ours line up.
+    fn of(headers: &HeaderMap) -> Self {
+        let plain = |id: &&HeaderValue| {
+            (8..=64).contains(&id.len())
+                && id.as_bytes().iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b'-')
+        };
+        let fresh = || {
+            HeaderValue::from_str(uuid::Uuid::from_u128(rand::random()).simple().encode_lower(&mut [0; 32]))
+                .ok()
+        };
+        Self(
+            headers
+                .get(REQUEST_ID)
+                .filter(plain)
+                .cloned()
+                .or_else(fresh)
+                .unwrap_or(HeaderValue::from_static("")),
+        )
+    }
+
+    pub fn as_str(&self) -> &str {
+        self.0.to_str().unwrap_or_default()
+    }
+}
 
 /// Why a request failed. It rides on the response to the log, and no further.
 #[derive(Clone)]
@@ -66,7 +93,7 @@ impl Edge {
     ) -> Result<Response, Infallible> {
         let app = &self.app;
         let started = Instant::now();
-        let id = request_id(request.headers());
+        let id = RequestId::of(request.headers());
         let proxies = &app.settings.server.trusted_proxies;
         let ip = client_ip::resolve(peer.ip(), request.headers(), |ip| {
             proxies.iter().any(|network| network.contains(ip))
@@ -77,7 +104,7 @@ impl Edge {
             .and_then(|value| value.to_str().ok())
             .map(|agent| text::clip(agent, 300));
         request.extensions_mut().insert(Origin { actor: Actor::Anonymous, ip: Some(ip), user_agent });
-        request.extensions_mut().insert(RequestId(id.clone()));
+        request.extensions_mut().insert(id.clone());
         // The query is left out, because codes and tokens travel in it.
         let (method, uri) = (request.method().clone(), request.uri().clone());
         let path = uri.path();
@@ -87,7 +114,7 @@ impl Edge {
             None => self.routes.call(request).await?.map(Body::new),
         };
         let headers = response.headers_mut();
-        headers.extend(HeaderValue::from_str(&id).map(|id| (REQUEST_ID, id)));
+        headers.insert(REQUEST_ID, id.0.clone());
         headers.entry(CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
         headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
         headers.insert(REFERRER_POLICY, HeaderValue::from_static("same-origin"));
@@ -101,7 +128,7 @@ impl Edge {
         let cause = response.extensions().get::<Cause>().map(|cause| cause.0.as_str());
         macro_rules! log {
         ($level:ident) => {
-            tracing::$level!(request_id = id, %method, path = &path[..path.floor_char_boundary(200)], status, ms, %ip, cause, "request")
+            tracing::$level!(request_id = id.as_str(), %method, path = &path[..path.floor_char_boundary(200)], status, ms, %ip, cause, "request")
         };
     }
         match status {
@@ -128,7 +155,7 @@ pub async fn observe(State(app): State<App>, request: Request, next: Next) -> Re
         .with_label_values(&[route, response.status().as_str()])
         .observe(started.elapsed().as_secs_f64());
     if let Some((span, id)) = span.zip(id) {
-        span.end(response.status().as_u16(), &id.0);
+        span.end(response.status().as_u16(), id.as_str());
     }
     response
 }
@@ -156,18 +183,9 @@ pub fn token_under(wanted: &str, headers: &HeaderMap) -> Option<Secret> {
     scheme.eq_ignore_ascii_case(wanted).then(|| token.trim().into())
 }
 
-/// A proxy's id is kept, so that its log and ours line up.
-fn request_id(headers: &HeaderMap) -> String {
-    let given = headers.get(REQUEST_ID).and_then(|value| value.to_str().ok());
-    let plain = |id: &&str| {
-        (8..=64).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
-    };
-    given.filter(plain).map_or_else(|| format!("{:032x}", rand::random::<u128>()), str::to_owned)
-}
-
 fn is_routine(path: &str) -> bool {
-    path.ends_with("/health")
-        || path.ends_with("/ready")
+    ["/health", "/ready", path::JWKS, path::OPENID_CONFIGURATION, path::SERVER_METADATA]
+        .iter()
+        .any(|end| path.ends_with(end))
         || path.contains("/static/")
-        || path.contains("/.well-known/")
 }

@@ -4,11 +4,10 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::dpop::Proofs;
 use super::params::form_decode;
-use super::{Code, OAuthError, Params, Rejection, assertion, refusals, standing};
+use super::{Code, OAuthError, Params, Rejection, assertion, refusals};
 use crate::app::App;
 use crate::audit::Origin;
-use crate::clients::resources::Resources;
-use crate::clients::{Client, registry};
+use crate::clients::{Client, Found, registry};
 use crate::config::AuthMethod;
 use crate::kernel::{ClientId, Secret};
 
@@ -41,9 +40,9 @@ impl ClientRequest {
     }
 
     /// With the resources, which come in the same read.
-    pub(super) async fn authenticate(&self, app: &App) -> Result<(Client, Resources), OAuthError> {
+    pub(super) async fn authenticate(&self, app: &App) -> Result<Found, OAuthError> {
         let claim = self.claim()?;
-        let (client, resources) = standing::of_client(&app.db, &claim.id).await?.ok_or_else(unknown)?;
+        let (client, resources) = app.clients.find(&app.db, &claim.id).await?.ok_or_else(unknown)?;
         claim.prove(app, Some(&client)).await?;
         Ok((client, resources))
     }

@@ -16,18 +16,18 @@ use crate::store::Change;
 pub async fn open(app: &App, session: SessionId) -> Result<Tokens, OAuthError> {
     let client = Client::first_party();
     let issuer = Issuer::new(app, &client).await?;
-    let tx = app.db.begin().await?;
-    let session = sessions::lock(&tx, session)
-        .await?
-        .ok_or_else(|| Code::InvalidGrant.because("the session has ended"))?;
+    let ended = || Code::InvalidGrant.because("the session has ended");
+    let session = sessions::find(&app.db, session).await?.ok_or_else(ended)?;
     let scope = client.settings.scope.clone();
     let grant = Grant::new(&session, client.id.clone(), scope.clone(), issuer.now, issuer.now);
-    let subject = Subject::of_grant(&tx, &grant, &client, Code::InvalidGrant).await?;
+    let subject = Subject::of_grant(&app.db, &grant, &client, Code::InvalidGrant).await?;
     let mut change = Change::default();
+    sessions::hold(&mut change, session.id, issuer.now);
     grants::insert(&mut change, &grant)?;
     let refresh_token = grant::prolong(&mut change, &issuer, &grant)?;
-    tx.apply(change).await?;
-    tx.commit().await?;
+    if !app.db.apply(change).await? {
+        return Err(ended().into());
+    }
     Ok(issuer.for_user(&Authorized {
         grant,
         subject,

@@ -58,19 +58,6 @@ async fn only_row(db: &Db, sql: &'static str, values: &[Value]) -> Result<Row, F
     db.lookup(sql, values).await?.ok_or_else(|| Fault::internal("a statement gave no row"))
 }
 
-/// A client, with the resources that its tokens could be for.
-pub(super) async fn of_client(db: &Db, id: &ClientId) -> Result<Option<(Client, Resources)>, Fault> {
-    static SQL: LazyLock<String> = LazyLock::new(|| {
-        format!(
-            "SELECT {}, {} FROM clients c WHERE c.id = $1",
-            client::Model::columns("c"),
-            Resources::COLUMN
-        )
-    });
-    let Some(mut row) = db.lookup(&SQL, &[id.as_str().into()]).await? else { return Ok(None) };
-    Ok(client(&mut row)?.zip(Some(Resources::read(&mut row)?)))
-}
-
 pub(super) async fn of_code(
     db: &Db,
     hash: &Digest,

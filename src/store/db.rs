@@ -1,5 +1,6 @@
-//! The database handle and its transactions. Reads take any [`Conn`]; writes take a [`Tx`].
+//! The database handle and its transactions. Reads take any [`Conn`]; writes take a [`Tx`], or are a [`Change`].
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
@@ -16,6 +17,7 @@ use crate::kernel::{Clock, Fault, Timestamp};
 use crate::metrics::Metrics;
 
 const PATIENCE: Duration = Duration::from_secs(5);
+const CLIENT_LEASE: Duration = Duration::from_millis(5);
 
 /// Something to read through, which also knows the time.
 pub trait Conn: ConnectionTrait {
@@ -49,7 +51,8 @@ pub struct Tx {
     waiter: OnceLock<Arc<Notify>>,
     metrics: Arc<Metrics>,
     events: Mutex<Vec<&'static str>>,
-    _turn: Option<OwnedMutexGuard<()>>,
+    turn: Option<OwnedMutexGuard<()>>,
+    changes_clients: AtomicBool,
 }
 
 /// Work that only one process at a time may do.
@@ -78,7 +81,8 @@ impl Db {
             events: Mutex::default(),
             clock: self.clock.clone(),
             waiter: OnceLock::new(),
-            _turn: turn,
+            turn,
+            changes_clients: AtomicBool::new(false),
         })
     }
 
@@ -98,6 +102,11 @@ impl Db {
     pub async fn begin_with(&self, lock: Lock) -> Result<Tx, Fault> {
         let tx = self.begin().await?;
         tx.lock(lock).await.map(|()| tx)
+    }
+
+    /// How long a client that was read may be trusted. Not at all on PostgreSQL, so that its failure shows at once.
+    pub fn client_lease(&self) -> Option<Duration> {
+        matches!(self.driver, Driver::Sqlite(_)).then_some(CLIENT_LEASE)
     }
 
     /// Lets SQLite's writer keep 32 MB of pages from now on, for a command that writes a great deal.
@@ -146,7 +155,8 @@ impl Tx {
         self.attempt(change).await?.then_some(()).ok_or_else(|| Fault::internal("a locked row is gone"))
     }
 
-    async fn attempt(&self, change: Change) -> Result<bool, Fault> {
+    /// If it says false, the transaction must be given up.
+    pub async fn attempt(&self, change: Change) -> Result<bool, Fault> {
         for (sql, values) in change.0 {
             let statement = Statement::from_sql_and_values(self.get_database_backend(), sql, values);
             if self.execute_raw(statement).await?.rows_affected() != 1 {
@@ -158,6 +168,7 @@ impl Tx {
 
     /// Waits until no other transaction holds `lock`.
     pub async fn lock(&self, lock: Lock) -> Result<(), Fault> {
+        self.changes_clients.fetch_or(matches!(lock, Lock::Clients), Ordering::Relaxed);
         // SQLite has one writer anyway.
         if self.get_database_backend() == DbBackend::Postgres {
             const NAMESPACE: i32 = i32::from_be_bytes(*b"door");
@@ -188,6 +199,10 @@ impl Tx {
         }
         if let Some(waiter) = self.waiter.get() {
             waiter.notify_one();
+        }
+        if let Some(turn) = self.turn.filter(|_| self.changes_clients.into_inner()) {
+            drop(turn);
+            tokio::time::sleep(CLIENT_LEASE).await;
         }
         Ok(())
     }

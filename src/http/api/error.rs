@@ -42,7 +42,7 @@ pub struct Detail {
 
 pub async fn render(request: Request, next: Next) -> Response {
     let locale = edge::accepted_locale(request.headers());
-    let request_id = request.extensions().get::<RequestId>().map(|id| id.0.clone());
+    let request_id = request.extensions().get::<RequestId>().map(|id| id.as_str().to_owned());
     let mut bare = next.run(request).await;
     let Some(failure) = bare.extensions_mut().remove::<Failure>() else { return bare };
 

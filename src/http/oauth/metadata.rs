@@ -1,24 +1,22 @@
 //! Discovery and the key set. Both keep answering while the stores are down.
 
-use axum::body::Bytes;
+use axum::body::{Body, Bytes};
 use axum::extract::State;
-use axum::http::HeaderValue;
-use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE};
-use axum::routing::{MethodRouter, get};
+use axum::http::header::{ACCESS_CONTROL_ALLOW_ORIGIN, CACHE_CONTROL, CONTENT_TYPE};
+use axum::http::{HeaderMap, HeaderValue};
+use axum::response::Response;
+use axum::routing::MethodRouter;
 
-use super::error::ErrorReply;
+use super::error::{ErrorReply, wrong_method};
 use crate::app::App;
 use crate::keys::lifecycle::JWKS_MAX_AGE;
 use crate::oauth::discovery;
 
-const JSON: HeaderValue = HeaderValue::from_static("application/json");
-
 /// It depends on the settings alone, so it is written once.
 pub fn discovery(app: &App) -> MethodRouter<App> {
     let document = Bytes::from(discovery::document(&app.urls, &app.settings.registration).to_string());
-    get(async move || {
-        ([(CONTENT_TYPE, JSON), (CACHE_CONTROL, HeaderValue::from_static("public, max-age=300"))], document)
-    })
+    other_methods()
+        .get(async move || public(document.into(), HeaderValue::from_static("public, max-age=300")))
 }
 
 pub fn jwks(app: &App) -> MethodRouter<App> {
@@ -26,8 +24,23 @@ pub fn jwks(app: &App) -> MethodRouter<App> {
     let max_age = JWKS_MAX_AGE.min(*app.settings.keys.rotation_interval / 2).as_secs();
     let caching = HeaderValue::try_from(format!("public, max-age={max_age}"))
         .unwrap_or(HeaderValue::from_static("no-store"));
-    get(async move |State(app): State<App>| {
-        let keys = app.keys.last_known().await?;
-        Ok::<_, ErrorReply>(([(CONTENT_TYPE, JSON), (CACHE_CONTROL, caching)], keys.jwks().to_owned()))
+    other_methods().get(async move |State(app): State<App>| {
+        Ok::<_, ErrorReply>(public(app.keys.last_known().await?.jwks().to_owned().into(), caching))
     })
+}
+
+/// Only preflights and mistakes go through the CORS layer. A GET needs just one header of it.
+fn other_methods() -> MethodRouter<App> {
+    MethodRouter::new().fallback(wrong_method).layer(super::any_origin())
+}
+
+fn public(json: Body, caching: HeaderValue) -> Response {
+    // With room for those that every answer gets.
+    let mut headers = HeaderMap::with_capacity(12);
+    headers.insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
+    headers.insert(CACHE_CONTROL, caching);
+    headers.insert(ACCESS_CONTROL_ALLOW_ORIGIN, HeaderValue::from_static("*"));
+    let mut response = Response::new(json);
+    *response.headers_mut() = headers;
+    response
 }

@@ -23,10 +23,6 @@ use crate::urls::path;
 
 pub fn endpoints(app: &App) -> Router<App> {
     let for_browsers_too = Router::new()
-        .route(path::OPENID_CONFIGURATION, metadata::discovery(app))
-        .route(path::SERVER_METADATA, metadata::discovery(app))
-        .route(path::JWKS, metadata::jwks(app))
-        .route(&format!("/api/v1{}", path::JWKS), metadata::jwks(app))
         .route(path::TOKEN, post(tokens::token))
         .route(path::USERINFO, get(tokens::userinfo).post(tokens::userinfo))
         .route(path::REVOKE, post(tokens::revoke))
@@ -40,6 +36,10 @@ pub fn endpoints(app: &App) -> Router<App> {
         .method_not_allowed_fallback(error::wrong_method)
         .layer(any_origin());
     for_browsers_too
+        .route(path::OPENID_CONFIGURATION, metadata::discovery(app))
+        .route(path::SERVER_METADATA, metadata::discovery(app))
+        .route(path::JWKS, metadata::jwks(app))
+        .route(&format!("{}{}", path::API, path::JWKS), metadata::jwks(app))
         .route(path::INTROSPECT, post(tokens::introspect).fallback(error::wrong_method))
         .route(path::FORWARD_AUTH, any(forward_auth::check))
         .route(&format!("{}/nginx", path::FORWARD_AUTH), any(forward_auth::check_for_nginx))
@@ -51,7 +51,6 @@ pub fn metadata_before(app: &App) -> Router<App> {
     Router::new()
         .route(&format!("{}{prefix}", path::OPENID_CONFIGURATION), metadata::discovery(app))
         .route(&format!("{}{prefix}", path::SERVER_METADATA), metadata::discovery(app))
-        .layer(any_origin())
 }
 
 pub fn pages() -> Router<App> {
@@ -71,5 +70,7 @@ fn any_origin() -> CorsLayer {
         .allow_methods([Method::GET, Method::POST, Method::PUT, Method::DELETE])
         .allow_headers(AllowHeaders::mirror_request())
         .expose_headers([WWW_AUTHENTICATE])
+        // Only a preflight differs from one request to the next, and no HTTP cache keeps those.
+        .vary([])
         .max_age(Duration::from_secs(7200))
 }

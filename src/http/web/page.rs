@@ -69,7 +69,11 @@ impl Page {
         };
         let mut visit = Visit {
             origin: request.extensions.get().cloned().unwrap_or_default(),
-            request_id: request.extensions.get::<RequestId>().map(|id| id.0.clone()).unwrap_or_default(),
+            request_id: request
+                .extensions
+                .get::<RequestId>()
+                .map(|id| id.as_str().to_owned())
+                .unwrap_or_default(),
             locale: edge::accepted_locale(headers),
             path: request.uri.path().to_owned(),
             done: param("done").and_then(|name| name.parse().ok()),

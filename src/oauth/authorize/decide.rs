@@ -115,15 +115,22 @@ pub async fn approve(
             .destination
             .error(&app.urls, Code::InvalidRequestUri.because("request_uri was already used")));
     }
-    if let Some(scope) = just_allowed {
-        let tx = app.db.begin().await?;
-        consents::grant(&tx, session.user_id, &request.client_id, scope, origin).await?;
-        tx.commit().await?;
-    }
     let (mut change, now) = (Change::default(), app.now());
     sessions::hold(&mut change, session.id, now);
     let code = authorization_code::issue(&mut change, request, session, now)?;
-    Ok(if app.db.apply(change).await? {
+    let is_stored = match just_allowed {
+        None => app.db.apply(change).await?,
+        Some(scope) => {
+            let tx = app.db.begin().await?;
+            let is_live = tx.attempt(change).await?;
+            if is_live {
+                consents::grant(&tx, session.user_id, &request.client_id, scope, origin).await?;
+                tx.commit().await?;
+            }
+            is_live
+        }
+    };
+    Ok(if is_stored {
         request.destination.code(&app.urls, &code)
     } else {
         request.destination.error(&app.urls, Code::LoginRequired.because("the user has just signed out"))

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use rusqlite::config::DbConfig;
 use rusqlite::types::{Null, ToSql};
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, TransactionBehavior, params_from_iter};
 use sea_orm::Value;
@@ -84,10 +85,12 @@ impl Sqlite {
         }
     }
 
-    fn commit(&self, batch: Vec<Waiting>, _turn: OwnedMutexGuard<()>) {
+    fn commit(&self, mut batch: Vec<Waiting>, _turn: OwnedMutexGuard<()>) {
         let mut writer = locked(&self.writer);
         let outcome = writer.take().map_or_else(|| self.open(WRITER), Ok).and_then(|connection| {
             let tx = writer.insert(connection).transaction_with_behavior(TransactionBehavior::Immediate)?;
+            // A caller who gave up waiting will try again, and must not find their code spent.
+            batch.retain(|(_, reply)| !reply.is_closed());
             let verdicts =
                 batch.iter().map(|(change, _)| attempt(&tx, change)).collect::<Result<Vec<_>, _>>()?;
             tx.commit().map(|()| verdicts)
@@ -108,6 +111,8 @@ impl Sqlite {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let connection = Connection::open_with_flags(&self.file, flags)?;
         connection.busy_timeout(self.patience)?;
+        // Or SQLite would plan a statement anew for each value that it is compared with.
+        connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         connection.set_prepared_statement_cache_capacity(32);
         connection.execute_batch(pragmas).map(|()| connection)
     }
@@ -185,5 +190,17 @@ mod tests {
         assert_eq!(verdicts, [Some(true), Some(false), None, Some(true)]);
         let mut row = db.lookup("SELECT string_agg(name, '') FROM names", &[]).unwrap().unwrap();
         assert_eq!(row.take::<String>().unwrap(), "ad");
+    }
+
+    #[tokio::test]
+    async fn a_change_whose_caller_has_hung_up_is_not_made() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let db = Arc::new(Sqlite::new(file.path().into(), Duration::from_secs(5)));
+        db.open("CREATE TABLE names (name TEXT)").unwrap();
+        let mut change = Change::default();
+        change.update("INSERT INTO names VALUES ($1)", ["a".into()]);
+        assert!(futures_util::poll!(Box::pin(db.apply(change))).is_pending());
+        db.apply(Change::default()).await.unwrap();
+        assert!(db.lookup("SELECT name FROM names", &[]).unwrap().is_none());
     }
 }

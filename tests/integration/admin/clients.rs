@@ -75,3 +75,23 @@ async fn a_declared_client_is_read_only() {
         root.send(method, path, json!({})).await.refused(409, "read_only", "settings file");
     }
 }
+
+#[tokio::test]
+async fn a_busy_clients_old_secret_stops_with_the_answer_to_its_rotation() {
+    let (app, admin) = TestApp::with_admin("").await;
+    let mut made = admin.post("/admin/clients", json!({"client_id": "busy", "grant_types": ["client_credentials"], "access_token_signed_response_alg": "ES256"})).await.expect(201);
+    for _ in 0..10 {
+        let mut busy = app.client("busy");
+        busy.secret = made["client_secret"].as_str().map(str::to_owned);
+        let load = async {
+            loop {
+                busy.call("revoke", &[("token", "none")]).await;
+            }
+        };
+        made = tokio::select! {
+            answer = admin.post("/admin/clients/busy/rotate-secret", json!({})) => answer.ok(),
+            never = load => never,
+        };
+        busy.call("revoke", &[("token", "none")]).await.refused(401, "invalid_client", "is wrong");
+    }
+}

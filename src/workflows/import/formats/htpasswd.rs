@@ -11,7 +11,10 @@ fn is_entry(line: &str) -> bool {
 }
 
 pub fn fits(head: &str) -> bool {
-    let mut hashes = head.lines().filter(|line| is_entry(line) && !line.contains('"')).filter_map(|line| line.split(':').nth(1));
+    let mut hashes = head
+        .lines()
+        .filter(|line| is_entry(line) && !line.contains('"'))
+        .filter_map(|line| line.split(':').nth(1));
     hashes.any(|hash| hash.trim().starts_with(['$', '{']))
 }
 
