@@ -23,20 +23,31 @@ pub fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|byte| *byte == b'\n').count()
 }
 
-/// Keeps a spreadsheet from running a CSV cell as a formula, by putting an apostrophe before it.
+/// How databases write a missing value in CSV.
+pub const NULL_CELLS: [&str; 2] = ["NULL", "\\N"];
+/// Where a spreadsheet that expects another separator would begin a new cell.
+const CELL_ENDS: [char; 4] = [';', '\t', '\r', '\n'];
+
+/// Keeps a spreadsheet from running a CSV cell, or any part of it, as a formula, by putting an apostrophe before it.
 pub fn inert_cell(text: &str) -> String {
-    if needs_apostrophe(text) { format!("'{text}") } else { text.to_owned() }
+    text.split_inclusive(CELL_ENDS)
+        .flat_map(|part| [if needs_apostrophe(part) { "'" } else { "" }, part])
+        .collect()
 }
 
 /// Undoes [`inert_cell`].
-pub fn from_inert_cell(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|text| needs_apostrophe(text)).unwrap_or(cell)
+pub fn from_inert_cell(cell: &str) -> String {
+    cell.split_inclusive(CELL_ENDS)
+        .map(|part| part.strip_prefix('\'').filter(|rest| needs_apostrophe(rest)).unwrap_or(part))
+        .collect()
 }
 
 /// So does a formula that has apostrophes already, or it would lose one on the way back.
 fn needs_apostrophe(text: &str) -> bool {
     let text = text.trim_start_matches('\'');
-    text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r'])
+    text.trim_start().starts_with(['=', '+', '-', '@'])
+        || text.starts_with(['\t', '\r'])
+        || NULL_CELLS.contains(&text)
 }
 
 #[cfg(test)]
@@ -49,9 +60,9 @@ mod tests {
         #![proptest_config(crate::kernel::seeded())]
 
         #[test]
-        fn an_inert_cell_is_no_formula_and_comes_back_unchanged(text in "['=+@ a-]{0,4}") {
+        fn an_inert_cell_is_no_formula_and_comes_back_unchanged(text in "(['=+@ a;\t\n-]|NULL){0,6}") {
             let cell = inert_cell(&text);
-            prop_assert!(!cell.trim_start().starts_with(['=', '+', '-', '@']));
+            prop_assert!(cell.split(CELL_ENDS).all(|part| !part.trim_start().starts_with(['=', '+', '-', '@'])));
             prop_assert_eq!(from_inert_cell(&cell), text);
         }
 

@@ -79,7 +79,14 @@ impl Candidate {
                 }
                 None => it.set_extra(name, value, &mut profile, rules),
             };
-            it.errors.extend(outcome.err().map(|why| Problem::new(name, why)));
+            match (outcome, Field::named(name)) {
+                (Ok(()), _) => {}
+                // Users write their own profiles, and nobody is left behind over one.
+                (Err(why), None | Some(Field::Profile(_))) => {
+                    it.notes.push(Problem::new(name, format!("{why}, so it is not carried over")))
+                }
+                (Err(why), Some(_)) => it.errors.push(Problem::new(name, why)),
+            }
         }
         it.finish(&profile, rules);
         it
@@ -95,7 +102,7 @@ impl Candidate {
     ) -> Result<(), Malformed> {
         let (user, date) = (&mut self.user, || dates::parse(&fields::text(value)?, rules.date_order));
         match field {
-            Field::Id => (user.sub, self.has_own_id) = (fields::line(value)?, true),
+            Field::Id => (user.sub, self.has_own_id) = (fields::id(value)?, true),
             Field::Username => user.username = Some(fields::line(value)?),
             Field::Email => user.email = Some(fields::text(value)?.parse()?),
             Field::EmailVerified => user.email_verified = fields::flag(value)?,
@@ -175,7 +182,12 @@ impl Candidate {
         user.password_changed_at =
             user.password.as_ref().map(|_| user.password_changed_at.unwrap_or(rules.now));
         // One of our own ids stays the id too. Any other would upset the order of the lists.
-        if let Some(id) = user.sub.parse().ok().filter(|id: &uuid::Uuid| id.get_version_num() == 7) {
+        if let Some(id) = user
+            .sub
+            .parse()
+            .ok()
+            .filter(|id: &uuid::Uuid| id.get_version_num() == 7 && id.to_string() == user.sub)
+        {
             user.id = UserId(id);
         }
         self.roles.sort();
@@ -212,7 +224,7 @@ fn profile_value(name: &str, value: &Value, rules: &Rules) -> Result<Value, Malf
         "address" => json!({"formatted": fields::text(value)?}),
         "birthdate" => match fields::text(value)? {
             year if year.len() == 4 => year.into(),
-            date => dates::parse(&date, rules.date_order)?.to_day().into(),
+            date => dates::parse_day(&date, rules.date_order)?.into(),
         },
         _ => fields::text(value)?.into(),
     })

@@ -60,6 +60,11 @@ pub(super) fn parse(text: &str, order: Option<DateOrder>) -> Result<Timestamp, M
     moment().map(Timestamp::from_millis).ok_or_else(odd)
 }
 
+/// The day as it is written, whatever time and zone follow it.
+pub(super) fn parse_day(text: &str, order: Option<DateOrder>) -> Result<String, Malformed> {
+    parse(split(&text.to_lowercase()).0, order).map(Timestamp::to_day)
+}
+
 /// Told apart by size: a spreadsheet's day number, or seconds or milliseconds since 1970.
 fn from_number(text: &str) -> Option<Timestamp> {
     let number: f64 = text.parse().ok()?;
@@ -169,6 +174,11 @@ mod tests {
         ] {
             assert_eq!(read(text, None), "2024-03-31T13:30:00Z", "{text}");
         }
+    }
+
+    #[test]
+    fn a_birthday_does_not_move_with_its_zone() {
+        assert_eq!(parse_day("1990-05-01T00:00:00+02:00", None).unwrap(), "1990-05-01");
     }
 
     #[test]

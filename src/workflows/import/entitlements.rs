@@ -1,6 +1,6 @@
 //! Decides which of the roles that a file names are given. A file makes nobody an admin unless that was asked for.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::candidate::Candidate;
 use crate::kernel::lenient::Problem;
@@ -16,6 +16,8 @@ pub(super) struct Entitlements<'a> {
     defaults: Vec<String>,
     /// How many more users each role with a limit has room for.
     room: HashMap<RoleId, u64>,
+    /// The names that have been reported as another role's.
+    respelt: HashSet<String>,
 }
 
 /// The roles that one user is to get, of which some may have to be made.
@@ -24,6 +26,8 @@ pub(super) struct Award {
     pub roles: Vec<Role>,
     pub notes: Vec<Problem>,
     pub errors: Vec<Problem>,
+    /// Names that were taken for a role of another spelling, and its code.
+    respelt: Vec<(String, String)>,
 }
 
 impl<'a> Entitlements<'a> {
@@ -36,7 +40,7 @@ impl<'a> Entitlements<'a> {
         }
         let defaults = all.iter().filter(|role| role.is_default).map(|role| role.code.clone()).collect();
         let roles = all.into_iter().map(|role| (role.code.clone(), role)).collect();
-        Ok(Self { authority, allow_admins, roles, defaults, room })
+        Ok(Self { authority, allow_admins, roles, defaults, room, respelt: HashSet::new() })
     }
 
     pub fn award(&self, it: &Candidate) -> Award {
@@ -54,6 +58,9 @@ impl<'a> Entitlements<'a> {
                 name: crate::kernel::text::clip(name, 100),
                 ..Role::new(&code, it.user.updated_at)
             });
+            if known.is_some() && role.code != *name && role.name != *name {
+                award.respelt.push((name.clone(), role.code.clone()));
+            }
             if award.roles.iter().any(|given| given.code == role.code) {
                 continue;
             }
@@ -74,13 +81,18 @@ impl<'a> Entitlements<'a> {
     }
 
     /// Books an award, and returns the roles in it that are new.
-    pub fn confirm(&mut self, award: &Award) -> Vec<Role> {
+    pub fn confirm(&mut self, award: &mut Award) -> Vec<Role> {
+        for (name, code) in award.respelt.drain(..).filter(|(name, _)| self.respelt.insert(name.clone())) {
+            award.notes.push(Problem::new("roles", format!("{name:?} is taken to be the role {code}")));
+        }
         let mut new = Vec::new();
         for role in &award.roles {
             self.room.entry(role.id).and_modify(|room| *room -= 1);
             if !self.roles.contains_key(&role.code) {
                 self.roles.insert(role.code.clone(), role.clone());
                 new.push(role.clone());
+                let news = format!("{:?} becomes the new role {}, with no permissions", role.name, role.code);
+                award.notes.push(Problem::new("roles", news));
             }
         }
         new

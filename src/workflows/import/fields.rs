@@ -8,7 +8,7 @@ use serde_json::Value;
 use crate::accounts::Status;
 use crate::kernel::Malformed;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Field {
     Id,
     Username,
@@ -99,8 +99,7 @@ impl Field {
 pub(super) fn is_blank(value: &Value) -> bool {
     match value {
         Value::Null => true,
-        // The second is how databases dump a missing value.
-        Value::String(text) => ["", "\\N"].contains(&text.trim()),
+        Value::String(text) => text.trim().is_empty(),
         Value::Array(items) => items.is_empty(),
         Value::Object(fields) => fields.is_empty(),
         Value::Bool(_) | Value::Number(_) => false,
@@ -126,6 +125,16 @@ pub(super) fn line(value: &Value) -> Result<String, Malformed> {
     let text = text(value)?;
     let fits = text.len() <= 255 && !text.contains(char::is_control);
     fits.then_some(text).ok_or_else(|| Malformed::because("must be one line of at most 255 bytes"))
+}
+
+pub(super) fn id(value: &Value) -> Result<String, Malformed> {
+    let id = line(value)?;
+    if id.to_uppercase().contains("E+") && id.replace(',', ".").parse::<f64>().is_ok() {
+        return Err(Malformed(format!(
+            "{id} has been rounded, probably by a spreadsheet; save that column as text"
+        )));
+    }
+    Ok(id)
 }
 
 pub(super) fn flag(value: &Value) -> Result<bool, Malformed> {

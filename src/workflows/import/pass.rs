@@ -135,17 +135,10 @@ impl<'a> Pass<'a> {
         }
 
         self.ledger.enter(file, &it, &identities);
-        let new_roles = self.entitlements.confirm(&award);
-        let made = new_roles.iter().map(|role| {
-            Problem::new(
-                "roles",
-                format!("{:?} becomes the new role {}, with no permissions", role.name, role.code),
-            )
-        });
+        let new_roles = self.entitlements.confirm(&mut award);
         let notes: Vec<_> = std::mem::take(&mut it.notes)
             .into_iter()
             .chain(award.notes)
-            .chain(made)
             .chain(self.first_unknown(file, &it))
             .collect();
         self.tell(Level::Note, file, &it, notes);

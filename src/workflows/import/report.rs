@@ -15,7 +15,7 @@ pub enum Level {
     Fatal,
     /// A bad row.
     Error,
-    /// A row that is no person.
+    /// A row that is not a whole person, such as a service account.
     Skipped,
     /// Something was changed or left behind.
     Note,

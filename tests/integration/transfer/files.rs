@@ -48,6 +48,11 @@ async fn what_is_wrong_or_ambiguous_is_named_by_file_line_and_field() {
         ("user,name\nann,\"A\nben,B\n", "in:2: fatal: a quote is opened and never closed"),
         ("{\"user\": \"ann\"}\n{\"user\":\n", "in:2: error: is not JSON"),
         ("[\n{\"user\": \"ann\"},\n{\"user\": \"ben\"", "in:3: fatal: ends too early"),
+        ("user,name\nann,\"A\nben,B\ncat,C\"\n", "in:2: fatal: a quote is opened"),
+        ("user,description\nann,\"A\nben,B\ncat,\"C\"\n", "in:2: fatal: a quote is opened"),
+        ("user,name\nann,A\nname,user\nB,ben\n", "in:3: fatal: is another header"),
+        ("ann,ann@example.com\nuser,email\n", "in:1: fatal: looks like a user"),
+        ("id,user\n1.23457E+17,ann\n", "in:2: error: ann: id: 1.23457E+17 has been rounded"),
         ("ann,ann@example.com\n", "has no CSV header"),
         ("// users\n{\"fields\": {}}", "is neither JSON nor htpasswd"),
         ("", "in: fatal: is empty"),
@@ -70,4 +75,19 @@ async fn settings_and_roles_may_be_in_windows_1252_too() {
     save(site.path().join("roles.yml"), "roles:\n  - { code: chef, name: Rédacteur }\n");
     site.run(&["init", "--rbac", "roles.yml"]).await.text();
     assert_eq!(site.stores.column("SELECT name FROM roles WHERE code = 'chef'").await, ["Rédacteur"]);
+}
+
+#[tokio::test]
+async fn neither_a_comment_nor_a_databases_null_is_taken_for_data() {
+    let site = Site::new("").await;
+    import(&site, format!("# login\nann:{HASH}\n"), &[]).await.text();
+    import(&site, "user,email,roles,birthdate\nben,NULL,\\N,n/a\n", &[])
+        .await
+        .says("birthdate: \"n/a\" is not a date");
+    import(&site, "user,roles\ncat,USER\n", &[]).await.says("\"USER\" is taken to be the role user");
+    assert_eq!(
+        site.stores.column("SELECT username FROM users WHERE email IS NULL ORDER BY 1").await,
+        ["ann", "ben", "cat"]
+    );
+    assert_eq!(site.stores.count("roles").await, 3);
 }

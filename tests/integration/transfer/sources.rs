@@ -99,16 +99,20 @@ async fn keycloaks_groups_composites_and_links_come_over_and_the_rest_is_reporte
     import(&app, realm.to_string(), &[]).await.fails_with("An export from Keycloak's console never does");
 
     std::fs::write(app.path().join("realm"), realm.to_string()).unwrap();
-    let users = json!({"realm": "demo", "users": [{
+    let users = json!({"realm": "demo", "federatedUsers": [{"id": "f:ldap:bob"}], "users": [{
         "id": "k1", "username": "ada@example.com", "email": "ada@example.com", "enabled": true, "groups": ["/staff/web"],
         "clientRoles": {"shop": ["buyer"]}, "credentials": [{"type": "webauthn"}],
         "attributes": {"locale": ["fr"], "roles": ["admin"]},
         "federatedIdentities": [{"identityProvider": "corp", "userId": "1"}, {"identityProvider": "gone", "userId": "2"}],
     }]});
     let output = import(&app, users.to_string(), &["realm", "--allow-admins"]).await;
-    for loss in
-        ["of the client shop", "of the type webauthn", "profile.roles: not carried over", "the link to gone"]
-    {
+    for loss in [
+        "of the client shop",
+        "of the type webauthn",
+        "profile.roles: not carried over",
+        "the link to gone",
+        "skipped: f:ldap:bob",
+    ] {
         output.says(loss);
     }
     let ada = exported(&app).await.remove(0);
@@ -151,4 +155,19 @@ async fn djangos_groups_become_roles() {
         .says("group 8, whose name is unknown")
         .says("super-admin, which has admin rights");
     assert_eq!(exported(&site).await[0]["roles"], json!(["Content-Editors", "user"]));
+}
+
+#[tokio::test]
+async fn auth0s_linked_accounts_stay_one_user() {
+    let site = Site::new("").await;
+    let identities =
+        json!([{"provider": "github", "user_id": 7}, {"provider": "auth0", "user_id": "custom7"}]);
+    let profile =
+        json!({"user_id": "github|7", "email": "gus@example.com", "blocked": true, "identities": identities});
+    import(&site, profile.to_string(), &[&sample("auth0-hashes.ndjson")]).await.text();
+    let gus = exported(&site).await.remove(0);
+    assert!(
+        gus["id"] == "github|7" && gus["status"] == "suspended" && gus["password_hash"].is_string(),
+        "{gus}"
+    );
 }

@@ -50,15 +50,27 @@ fn is_profile(object: &Object) -> bool {
     object.contains_key("user_id")
 }
 
+/// A profile's own, and those of the password accounts that are linked to it.
+fn all_ids(own: String, profile: &Object) -> impl Iterator<Item = String> {
+    let linked = profile
+        .get("identities")
+        .and_then(Value::as_array)
+        .into_iter()
+        .flatten()
+        .filter(|it| it["provider"] == OWN);
+    [own].into_iter().chain(linked.filter_map(|it| Some(format!("{OWN}|{}", it["user_id"].as_str()?))))
+}
+
 impl Hashes {
     pub fn survey(&mut self, source: &Source) -> Result<(), Halt> {
         json::rows(source, &mut |_| Ok(()), |_, object| {
             let Some(id) = id_of(&object) else { return Ok(None) };
-            let parts = self.users.entry(id.into()).or_default();
             if is_profile(&object) {
-                parts.has_profile = true;
+                all_ids(id, &object)
+                    .for_each(|id| self.users.entry(id.into()).or_default().has_profile = true);
                 return Ok(None);
             }
+            let parts = self.users.entry(id.into()).or_default();
             let spool = match &mut self.spool {
                 Some(spool) => spool,
                 none => none.insert(tempfile::tempfile()?),
@@ -75,7 +87,8 @@ impl Hashes {
             else {
                 return Ok(Some(Row::Unreadable(line, "has neither a user_id nor an _id".to_owned())));
             };
-            let whole = match (is_profile(&object), parts.hash, &mut self.spool) {
+            let hash = all_ids(id.to_string(), &object).find_map(|id| self.users.get(id.as_str())?.hash);
+            let whole = match (is_profile(&object), hash, &mut self.spool) {
                 (false, ..) if parts.has_profile => return Ok(None),
                 (true, ..) if parts.is_repeated => {
                     return Ok(Some(Row::Unreadable(

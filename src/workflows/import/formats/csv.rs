@@ -3,10 +3,13 @@
 //! The `csv` crate takes a quote after a space for text, and a quote that is never closed for the rest of the file.
 //! Either would lose users in silence, so cells are split here.
 
+use std::collections::HashSet;
 use std::io::BufRead;
 
+use serde_json::Value;
+
 use super::{Halt, Record, Row, Sink, Source};
-use crate::kernel::text;
+use crate::kernel::{Email, text};
 use crate::workflows::import::fields::Field;
 
 const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
@@ -14,6 +17,7 @@ const HEADER_WITHIN: usize = 30;
 const MOST_ROW_BYTES: usize = 64 * 1024;
 
 pub const NO_HEADER: &str = "has no CSV header with a column for the username or the email";
+const UNCLOSED: &str = "a quote is opened and never closed";
 
 pub struct Header {
     line: usize,
@@ -21,7 +25,7 @@ pub struct Header {
     names: Vec<String>,
 }
 
-/// The early line that names the most fields.
+/// The first line that names several fields, among them one to know a user by. Failing that, one that names only such a field.
 pub fn find_header(head: &str) -> Option<Header> {
     let lines = (1..).zip(head.lines()).take(HEADER_WITHIN);
     let readings = lines.flat_map(|(line, text)| {
@@ -29,11 +33,15 @@ pub fn find_header(head: &str) -> Option<Header> {
             .into_iter()
             .filter_map(move |separator| Some(Header { line, separator, names: cells(text, separator)? }))
     });
-    let fields =
-        |header: &Header| header.names.iter().filter_map(|name| Field::named(name)).collect::<Vec<_>>();
     readings
-        .filter(|header| fields(header).iter().any(|field| matches!(field, Field::Username | Field::Email)))
-        .min_by_key(|header| std::cmp::Reverse(fields(header).len()))
+        .filter(|it| it.known() > 0)
+        .min_by_key(|it| (it.known() < 2, it.line, std::cmp::Reverse(it.known())))
+}
+
+/// How many different fields these name, or none if a username and an address are both missing.
+fn known(names: &[String]) -> usize {
+    let fields: HashSet<_> = names.iter().filter_map(|name| Field::named(name)).collect();
+    if fields.contains(&Field::Username) || fields.contains(&Field::Email) { fields.len() } else { 0 }
 }
 
 pub fn read(source: &Source, sink: Sink<'_>) -> Result<(), Halt> {
@@ -47,19 +55,41 @@ pub fn read(source: &Source, sink: Sink<'_>) -> Result<(), Halt> {
                 break cells;
             }
             let more = lines.next().filter(|_| text.len() < MOST_ROW_BYTES);
-            let (_, more) = more
-                .ok_or_else(|| Halt::Broken(Some(line), "a quote is opened and never closed".to_owned()))?;
+            let (_, more) = more.ok_or_else(|| broken(line, UNCLOSED))?;
             text = format!("{text}\n{}", more?);
         };
         // Files that were joined repeat the header.
-        if cells.iter().any(|cell| !cell.is_empty()) && cells != header.names {
-            sink(header.row(line, cells))?;
+        if cells.iter().all(String::is_empty) || cells == header.names {
+            continue;
         }
+        if known(&cells) >= cells.len().clamp(2, 3) {
+            return Err(broken(line, "is another header; put the rows below it in a file of their own"));
+        }
+        if header.names.iter().zip(&cells).any(|(name, cell)| cell.contains('\n') && is_one_line(name)) {
+            return Err(broken(line, UNCLOSED));
+        }
+        sink(header.row(line, cells))?;
     }
     Ok(())
 }
 
+fn is_one_line(name: &str) -> bool {
+    !matches!(
+        Field::named(name),
+        None | Some(Field::Roles | Field::Identities | Field::Profile("description" | "address"))
+    )
+}
+
 impl Header {
+    pub fn known(&self) -> usize {
+        known(&self.names)
+    }
+
+    fn fits(&self, cells: &[String]) -> bool {
+        let is_telling = |cell: &String| cell.starts_with('$') || cell.parse::<Email>().is_ok();
+        cells.len() == self.names.len() && cells.iter().any(is_telling)
+    }
+
     fn row(&self, line: usize, cells: Vec<String>) -> Row {
         let used =
             |cells: &[String]| cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
@@ -76,7 +106,13 @@ impl Header {
         let name = |(at, name): (usize, &String)| {
             if name.is_empty() { format!("column {}", at + 1) } else { name.clone() }
         };
-        let values = cells.iter().map(|cell| text::from_inert_cell(cell).into());
+        let values = cells.iter().map(|cell| {
+            if text::NULL_CELLS.contains(&cell.as_str()) {
+                Value::Null
+            } else {
+                text::from_inert_cell(cell).into()
+            }
+        });
         Row::Person(Record {
             line,
             fields: self.names.iter().enumerate().map(name).zip(values).collect(),
@@ -94,6 +130,8 @@ fn cells(text: &str, separator: char) -> Option<Vec<String>> {
             '"' if quoted && characters.next_if_eq(&'"').is_some() => cell.push('"'),
             '"' if quoted || cell.trim().is_empty() => quoted = !quoted,
             _ if character == separator && !quoted => cells.push(std::mem::take(&mut cell)),
+            // What seemed to close a quote from an earlier line was the opening of another.
+            _ if !quoted && !character.is_whitespace() && cell.contains('\n') => return None,
             _ => cell.push(character),
         }
     }

@@ -74,6 +74,16 @@ impl Realm {
             return Err(Halt::Broken(None, why.to_owned()));
         }
         json::walk(source, &mut |object| match object.fields.get("username").and_then(Value::as_str) {
+            _ if let Some(federated) = object.fields.get("federatedUsers") => {
+                items(federated).try_for_each(|user| {
+                    let name = user["username"].as_str().or(user["id"].as_str()).unwrap_or_default();
+                    sink(Row::NoPerson(
+                        object.line,
+                        name.to_owned(),
+                        "a user who is kept in another store, such as LDAP",
+                    ))
+                })
+            }
             _ if !is_user(&object) => Ok(()),
             Some(name) if object.fields.get("serviceAccountClientId").is_some_and(Value::is_string) => {
                 sink(Row::NoPerson(

@@ -124,7 +124,7 @@ pub(super) fn recognise(source: &Source) -> Result<Format, Halt> {
         // Reading it will say what is wrong with it.
         drop(walked);
         Ok(format)
-    } else if csv::find_header(&head).is_some() {
+    } else if csv::find_header(&head).is_some_and(|header| header.known() > 1 || !htpasswd::fits(&head)) {
         Ok(Format::Csv)
     } else if htpasswd::fits(&head) {
         Ok(Format::Htpasswd)
