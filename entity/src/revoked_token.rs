@@ -1,4 +1,4 @@
-//! Access tokens that were revoked one by one, until they expire.
+//! Access tokens that were revoked one by one, and assertions and DPoP proofs that were used, until they expire.
 
 use sea_orm::entity::prelude::*;
 

@@ -11,8 +11,16 @@ use crate::kernel::lenient::{self, Problem};
 use crate::kernel::{encoding, text};
 
 /// Settings that may be given as `<key>_file`.
-const SECRETS: &[&str] =
-    &["url", "master_key", "admin_password", "admin_key", "smtp_password", "client_secret", "private_key"];
+const SECRETS: &[&str] = &[
+    "url",
+    "master_key",
+    "admin_password",
+    "admin_key",
+    "smtp_password",
+    "client_secret",
+    "private_key",
+    "initial_access_token",
+];
 
 /// Everything that is wrong with the settings.
 #[derive(Debug, thiserror::Error)]

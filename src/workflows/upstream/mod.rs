@@ -64,6 +64,7 @@ pub async fn recall(
 ) -> Result<(Attempt, Callback), UpstreamError> {
     let found = Attempt::finish(app, callback, browser).await;
     if let Err(UpstreamError::Stale) = found {
+        app.metrics.failed_logins.inc();
         let details = json!({"method": "upstream", "reason": "the answer is late, repeated, or came to another browser"});
         app.throttle
             .audit_failure(&app.db, Event::general(Action::LoginFailed).metadata(details), origin)
@@ -127,6 +128,7 @@ async fn reporting<T>(
     if let Err(Error::Upstream(error)) = &result
         && !matches!(error, UpstreamError::Fault(_))
     {
+        app.metrics.failed_logins.inc();
         let details = json!({"method": "upstream", "provider": provider.id, "reason": error.to_string()});
         app.throttle
             .audit_failure(&app.db, Event::general(Action::LoginFailed).metadata(details), door.origin)

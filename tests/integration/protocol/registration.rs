@@ -16,9 +16,12 @@ async fn it_is_off_until_it_is_turned_on_and_a_token_can_be_demanded() {
     let app = TestApp::start().await;
     register(&app, json!({})).await.refused(400, "access_denied", "turned off");
     let token = "an-initial-token-of-32-characters-or-more";
-    let app =
-        TestApp::with(&format!("registration = {{ dynamic = 'token', initial_access_token = '{token}' }}"))
-            .await;
+    let file = app.path().join("token");
+    std::fs::write(&file, token).unwrap();
+    let app = TestApp::with(&format!(
+        "registration = {{ dynamic = 'token', initial_access_token_file = {file:?} }}"
+    ))
+    .await;
     register(&app, json!({})).await.expect(401);
     app.post("/oauth2/register")
         .bearer_auth(token)

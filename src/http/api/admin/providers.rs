@@ -61,7 +61,7 @@ async fn list(
 
 /// Add a provider
 ///
-/// `trust_email` and `link_by_email` need every permission, and `group_roles` the right to assign those roles.
+/// A provider can vouch for any address, so this needs every `doorward.*` permission.
 #[utoipa::path(post, path = "/admin/providers", tag = "Providers", security(("bearer" = ["doorward.providers.write"])),
     request_body = With<NewId, ProviderSettings>, responses((status = 201, body = ProviderView)))]
 async fn create(
