@@ -10,8 +10,7 @@ use axum::Router;
 use axum::body::Body;
 use axum::extract::{MatchedPath, Request, State};
 use axum::http::header::{
-    ACCEPT_LANGUAGE, AUTHORIZATION, CACHE_CONTROL, COOKIE, REFERRER_POLICY, STRICT_TRANSPORT_SECURITY,
-    USER_AGENT, X_CONTENT_TYPE_OPTIONS,
+    CACHE_CONTROL, REFERRER_POLICY, STRICT_TRANSPORT_SECURITY, USER_AGENT, X_CONTENT_TYPE_OPTIONS,
 };
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use axum::middleware::Next;
@@ -24,8 +23,7 @@ use tower_http::catch_panic::{CatchPanic, ResponseForPanic};
 use super::{address_lists, client_ip};
 use crate::app::App;
 use crate::audit::{Actor, Origin};
-use crate::i18n::Locale;
-use crate::kernel::{Secret, text};
+use crate::kernel::text;
 use crate::urls::path;
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -158,29 +156,6 @@ pub async fn observe(State(app): State<App>, request: Request, next: Next) -> Re
         span.end(response.status().as_u16(), id.as_str());
     }
     response
-}
-
-pub fn accepted_locale(headers: &HeaderMap) -> Locale {
-    headers.get(ACCEPT_LANGUAGE).and_then(|value| Locale::accepted(value.to_str().ok()?)).unwrap_or_default()
-}
-
-/// Works on bytes, so that another site's malformed cookie cannot hide ours.
-pub fn cookie<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
-    let mut pairs =
-        headers.get_all(COOKIE).into_iter().flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
-    str::from_utf8(
-        pairs.find_map(|pair| pair.trim_ascii().strip_prefix(name.as_bytes())?.strip_prefix(b"="))?,
-    )
-    .ok()
-}
-
-pub fn bearer_token(headers: &HeaderMap) -> Option<Secret> {
-    token_under("bearer", headers)
-}
-
-pub fn token_under(wanted: &str, headers: &HeaderMap) -> Option<Secret> {
-    let (scheme, token) = headers.get(AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
-    scheme.eq_ignore_ascii_case(wanted).then(|| token.trim().into())
 }
 
 fn is_routine(path: &str) -> bool {

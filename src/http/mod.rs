@@ -11,6 +11,7 @@ mod body;
 mod client_ip;
 mod edge;
 mod failure;
+mod headers;
 mod health;
 mod listen;
 mod oauth;

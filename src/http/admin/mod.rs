@@ -17,6 +17,7 @@ mod roles;
 mod sessions;
 mod trials;
 mod user;
+mod user_actions;
 mod users;
 
 use axum::Router;
@@ -38,6 +39,7 @@ pub fn pages() -> Router<App> {
         users::pages(),
         import::pages(),
         user::pages(),
+        user_actions::pages(),
         applications::pages(),
         trials::pages(),
         roles::pages(),

@@ -10,8 +10,8 @@ use axum::http::request::Parts;
 use crate::accounts::User;
 use crate::app::App;
 use crate::audit::Origin;
-use crate::http::edge;
 use crate::http::failure::Failure;
+use crate::http::headers;
 use crate::i18n::Locale;
 use crate::kernel::Secret;
 use crate::rbac::builtin::OwnPermission;
@@ -44,7 +44,7 @@ impl FromRequestParts<App> for Call {
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Infallible> {
         let origin = parts.extensions.get().cloned().unwrap_or_default();
-        Ok(Self { app: app.clone(), origin, locale: edge::accepted_locale(&parts.headers) })
+        Ok(Self { app: app.clone(), origin, locale: headers::accepted_locale(&parts.headers) })
     }
 }
 
@@ -56,7 +56,7 @@ impl FromRequestParts<App> for Me {
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Failure> {
         let Ok(mut call) = Call::from_request_parts(parts, app).await;
-        let token = edge::bearer_token(&parts.headers).ok_or_else(unauthorized)?;
+        let token = headers::bearer_token(&parts.headers).ok_or_else(unauthorized)?;
         if is_api_key(&token) {
             api_keys::authenticate(app, &token, &call.origin).await?;
             return Err(SignInError::NotRecent.into());
@@ -95,7 +95,7 @@ impl FromRequestParts<App> for Bearer {
     type Rejection = Failure;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Failure> {
-        if let Some(key) = edge::bearer_token(&parts.headers).filter(is_api_key) {
+        if let Some(key) = headers::bearer_token(&parts.headers).filter(is_api_key) {
             let Ok(call) = Call::from_request_parts(parts, app).await;
             let (user, authority) = api_keys::authenticate(app, &key, &call.origin).await?;
             return Ok(Self(Call { origin: authority.origin.clone(), ..call }, user, authority));

@@ -10,8 +10,9 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::accounts::credentials::Kind;
-use crate::http::edge::{self, RequestId};
+use crate::http::edge::RequestId;
 use crate::http::failure::Failure;
+use crate::http::headers;
 
 /// Every failure has this shape.
 #[derive(Serialize, ToSchema)]
@@ -41,7 +42,7 @@ pub struct Detail {
 }
 
 pub async fn render(request: Request, next: Next) -> Response {
-    let locale = edge::accepted_locale(request.headers());
+    let locale = headers::accepted_locale(request.headers());
     let request_id = request.extensions().get::<RequestId>().map(|id| id.as_str().to_owned());
     let mut bare = next.run(request).await;
     let Some(failure) = bare.extensions_mut().remove::<Failure>() else { return bare };

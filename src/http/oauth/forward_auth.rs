@@ -10,7 +10,8 @@ use cookie::{Cookie, SameSite};
 
 use super::error::ErrorReply;
 use crate::app::App;
-use crate::http::edge::{self, Cause};
+use crate::http::edge::Cause;
+use crate::http::headers;
 use crate::kernel::{Secret, text};
 use crate::oauth::forward_auth::{self, Held, Identity, Verdict};
 
@@ -37,7 +38,7 @@ async fn answer(app: &App, request: &Parts, redirect: StatusCode) -> Result<Resp
     };
     let secure = site.starts_with("https:");
     let name = |kind| format!("{}doorward_{kind}", if secure { "__Host-" } else { "" });
-    let read = |kind| edge::cookie(&request.headers, &name(kind));
+    let read = |kind| headers::cookie(&request.headers, &name(kind));
     let send = |url: String, kind, value: Secret| {
         let cookie = Cookie::build((name(kind), value.expose()))
             .path("/")

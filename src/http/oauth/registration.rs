@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 use super::error::ErrorReply;
 use crate::app::App;
 use crate::audit::Origin;
-use crate::http::{body, edge};
+use crate::http::{body, headers};
 use crate::kernel::{ClientId, Secret};
 use crate::oauth::{Code, registration};
 
@@ -29,7 +29,7 @@ impl FromRequest<App> for Call {
         let bytes = body::read(body).await.map_err(ErrorReply::Body)?;
         let metadata = serde_json::from_slice(if bytes.is_empty() { b"{}" } else { &bytes });
         Ok(Self {
-            token: edge::bearer_token(&parts.headers),
+            token: headers::bearer_token(&parts.headers),
             client: parts.uri.path().rsplit('/').next().and_then(|id| id.parse().ok()),
             metadata: metadata
                 .map_err(|_| Code::InvalidClientMetadata.because("the body must be a JSON object"))?,

@@ -8,8 +8,8 @@ use axum::http::request::Parts;
 use super::error::ErrorReply;
 use crate::app::App;
 use crate::http::body::{self, FORM};
-use crate::http::edge;
 use crate::http::failure::Failure;
+use crate::http::headers;
 use crate::kernel::Secret;
 use crate::oauth::dpop::Proofs;
 use crate::oauth::{ClientRequest, Code, Params};
@@ -56,14 +56,14 @@ impl FromRequest<App> for AccessToken {
 
     async fn from_request(request: Request, _: &App) -> Result<Self, ErrorReply> {
         let (parts, body) = request.into_parts();
-        if let Some(token) = edge::token_under("dpop", &parts.headers) {
+        if let Some(token) = headers::token_under("dpop", &parts.headers) {
             return Ok(Self(token, Some(proofs(&parts))));
         }
         let mut form = Params::default();
         if parts.method == Method::POST && body::has_type(&parts.headers, FORM) {
             form = Params::parse(&body::read(body).await.map_err(ErrorReply::Body)?)?;
         }
-        match (edge::bearer_token(&parts.headers), form.get("access_token")?.map(Secret::from)) {
+        match (headers::bearer_token(&parts.headers), form.get("access_token")?.map(Secret::from)) {
             (Some(token), None) | (None, Some(token)) => Ok(Self(token, None)),
             (Some(_), Some(_)) => {
                 Err(Code::InvalidRequest.because("send the token in the header or the body, not both").into())

@@ -7,7 +7,7 @@ use axum::http::{HeaderMap, HeaderName};
 use cookie::SameSite;
 
 use crate::app::App;
-use crate::http::edge;
+use crate::http::headers;
 use crate::kernel::{Period, Secret};
 use crate::workflows::gate::CHALLENGE_LIFETIME;
 
@@ -33,7 +33,7 @@ impl Cookie {
     }
 
     pub fn read(self, app: &App, headers: &HeaderMap) -> Option<Secret> {
-        let value = edge::cookie(headers, &self.name(app));
+        let value = headers::cookie(headers, &self.name(app));
         value.filter(|value| value.len() == Secret::GENERATED_LENGTH).map(Secret::from)
     }
 

@@ -15,9 +15,9 @@ use super::{Cookie, Done, Reply};
 use crate::app::App;
 use crate::audit::Origin;
 use crate::clients::{Client, registry};
-use crate::http::assets;
-use crate::http::edge::{self, RequestId};
+use crate::http::edge::RequestId;
 use crate::http::failure::Failure;
+use crate::http::{assets, headers};
 use crate::i18n::{Locale, Message};
 use crate::kernel::{Digest, Fault, Secret, Timestamp};
 use crate::rbac::{Authority, Role, can};
@@ -74,11 +74,11 @@ impl Page {
                 .get::<RequestId>()
                 .map(|id| id.as_str().to_owned())
                 .unwrap_or_default(),
-            locale: edge::accepted_locale(headers),
+            locale: headers::accepted_locale(headers),
             path: request.uri.path().to_owned(),
             done: param("done").and_then(|name| name.parse().ok()),
             browser_is_new: browser.is_none(),
-            makes_passkeys: edge::cookie(headers, "doorward_passkeys") == Some("1"),
+            makes_passkeys: headers::cookie(headers, "doorward_passkeys") == Some("1"),
             browser: browser.unwrap_or_else(Secret::generate),
             // Browsers send `Origin` with every POST.
             cookies_withheld: request.method == Method::POST
