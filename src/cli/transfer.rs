@@ -99,7 +99,7 @@ pub async fn import(args: ImportArgs, context: &Context) -> Outcome {
         );
     }
     if let Some(clearance) = clearance.filter(|_| !dry_run) {
-        app.db.enlarge_cache().await?;
+        app.db.enlarge_cache(summary.new).await?;
         let bar = ProgressBar::new(summary.new)
             .with_style(ProgressStyle::with_template("Importing {wide_bar} {human_pos}/{human_len} {eta}")?);
         import.apply(clearance, &mut Progress { bar, count: |it| it.new, report: drop }).await?;

@@ -4,7 +4,8 @@ use unicode_normalization::UnicodeNormalization;
 
 /// The one form in which usernames and addresses are compared.
 pub fn fold(text: &str) -> String {
-    text.trim().to_lowercase().nfc().collect()
+    let lower = text.trim().to_lowercase();
+    if lower.is_ascii() { lower } else { lower.nfc().collect() }
 }
 
 /// At most `limit` characters of a text that a stranger sent.

@@ -109,10 +109,12 @@ impl Db {
         matches!(self.driver, Driver::Sqlite(_)).then_some(CLIENT_LEASE)
     }
 
-    /// Lets SQLite's writer keep 32 MB of pages from now on, for a command that writes a great deal.
-    pub async fn enlarge_cache(&self) -> Result<(), Fault> {
+    /// For a command that will add so many users. Their indexes are written all over, so SQLite is to keep them in memory.
+    pub async fn enlarge_cache(&self, users: u64) -> Result<(), Fault> {
         if self.get_database_backend() == DbBackend::Sqlite {
-            self.writer.execute_unprepared("PRAGMA cache_size = -32000").await?;
+            self.writer
+                .execute_unprepared(&format!("PRAGMA cache_size = -{}", (users / 3).clamp(2_000, 1_000_000)))
+                .await?;
         }
         Ok(())
     }
@@ -187,7 +189,8 @@ impl Tx {
     /// For a transaction that fills tables. PostgreSQL would keep the plans that suited them while they were small.
     pub async fn expect_growth(&self) -> Result<(), Fault> {
         if self.get_database_backend() == DbBackend::Postgres {
-            self.execute_unprepared("SET LOCAL enable_seqscan = off; SET LOCAL jit = off").await?;
+            self.execute_unprepared("SET LOCAL enable_seqscan = off; SET LOCAL jit = off; DISCARD PLANS")
+                .await?;
         }
         Ok(())
     }

@@ -45,8 +45,16 @@ fn known(names: &[String]) -> usize {
 }
 
 pub fn read(source: &Source, sink: Sink<'_>) -> Result<(), Halt> {
-    let header =
-        find_header(&super::head(source)?).ok_or_else(|| Halt::Broken(None, NO_HEADER.to_owned()))?;
+    let head = super::head(source)?;
+    let header = find_header(&head).ok_or_else(|| Halt::Broken(None, NO_HEADER.to_owned()))?;
+    let broken = |line, why: &str| Halt::Broken(Some(line), why.to_owned());
+    let above = head
+        .lines()
+        .take(header.line - 1)
+        .position(|text| cells(text, header.separator).is_some_and(|cells| header.fits(&cells)));
+    if let Some(at) = above {
+        return Err(broken(at + 1, "looks like a user, but stands above the header"));
+    }
     let mut lines = (1..).zip(source.text()?.lines()).skip(header.line);
     while let Some((line, text)) = lines.next() {
         let mut text = text?;
