@@ -36,12 +36,15 @@ install_stores() {
   apt_install "${missing[@]}"
 }
 
-install_test_tools() {
+install_compilers() {
   have cargo || die "install Rust first: https://rustup.rs"
+  have cc || apt_install build-essential
+}
+
+install_test_tools() {
   install_stores
 
   local missing=()
-  have cc || missing+=(build-essential)
   have "${CHROMIUM:-chromium}" || missing+=(chromium)
   have shellcheck || missing+=(shellcheck)
   have openssl || missing+=(openssl)
@@ -79,3 +82,36 @@ unpack_promtool() (
   dpkg-deb --fsys-tarfile prom*.deb | tar --extract --strip-components=2 ./usr/bin/promtool
   rm prom*.deb
 )
+
+# Debian starts a server as it installs it, and at every boot. The tests start their own.
+install_without_services() (
+  local policy=/usr/sbin/policy-rc.d package
+  (($# > 0)) || return 0
+  if have apt-get && [[ ! -e $policy ]]; then
+    trap 'as_root rm -f /usr/sbin/policy-rc.d' EXIT
+    printf '#!/bin/sh\nexit 101\n' | as_root tee "$policy" >/dev/null
+    as_root chmod +x "$policy"
+  fi
+  apt_install "$@"
+  [[ -d /run/systemd/system ]] || return 0
+  for package in "$@"; do
+    case $package in
+      nginx | caddy) as_root systemctl disable --now "$package" ;;
+    esac
+  done
+)
+
+install_interop_tools() {
+  local missing=()
+  have nginx || [[ -x /usr/sbin/nginx ]] || missing+=(nginx)
+  have caddy || missing+=(caddy)
+  [[ -x /usr/sbin/apache2 ]] || missing+=(apache2-bin)
+  [[ -e /usr/lib/apache2/modules/mod_auth_openidc.so ]] || missing+=(libapache2-mod-auth-openidc)
+  have "${CHROMIUM:-chromium}" || missing+=(chromium)
+  have openssl || missing+=(openssl)
+  install_without_services "${missing[@]}"
+
+  npm ls >/dev/null 2>&1 || npm ci --no-audit --no-fund
+  npm ls --prefix tests/interop/conformance >/dev/null 2>&1 ||
+    npm ci --prefix tests/interop/conformance --no-audit --no-fund --loglevel error
+}
