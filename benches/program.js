@@ -58,7 +58,7 @@ export async function run(path, args, launch = {}) {
 /**
  * Resident memory in MB of a million bytes: now, or at its peak. NaN once the process has let go of it.
  * @param {Child} child
- * @param {"VmRSS" | "VmHWM"} field
+ * @param {"VmRSS" | "VmHWM" | "RssAnon"} field
  */
 export function resident(child, field) {
   const kibibytes = readFileSync(`/proc/${child.pid}/status`, "utf8").match(`${field}:\\s+(\\d+) kB`)?.[1];
@@ -92,6 +92,11 @@ export class Daemon {
 
   memory() {
     return resident(this.#child, "VmRSS");
+  }
+
+  /** Without the program's own pages, which the kernel shares and can drop. */
+  privateMemory() {
+    return resident(this.#child, "RssAnon");
   }
 
   /** The most memory since the last call. */

@@ -12,6 +12,7 @@ const SETTLING_MS = 1000;
 const FIGURES = /** @type {const} */ ([
   { field: "start", title: "start to first answer", unit: "ms", goal: 100 },
   { field: "idle", title: "resident memory, idle", unit: "MB", goal: 20 },
+  { field: "own", title: "of that, not mapped from files", unit: "MB", goal: undefined },
   { field: "loaded", title: "peak resident memory under token load", unit: "MB", goal: 48 },
 ]);
 
@@ -23,7 +24,8 @@ export async function footprint(options) {
     for (const { field, title, unit, goal } of FIGURES) {
       const values = runs.map((run) => run[field]);
       const middle = median(values);
-      rows.push([title, stores, `${figure(middle, 1)} ${unit}`, spread(values, 1), ...judged(stores, `${goal} ${unit}`, middle <= goal)]);
+      const verdict = goal === undefined ? ["", ""] : judged(stores, `${goal} ${unit}`, middle <= goal);
+      rows.push([title, stores, `${figure(middle, 1)} ${unit}`, spread(values, 1), ...verdict]);
     }
   }
   table("Start and memory", ["", "stores", "median", "spread", "goal", ""], rows);
@@ -36,10 +38,10 @@ async function lives({ runs, seconds }, doorward) {
   for (let turn = 0; turn < runs; turn++) {
     const start = await doorward.restart();
     await sleep(SETTLING_MS);
-    const idle = doorward.daemon.memory();
+    const [idle, own] = [doorward.daemon.memory(), doorward.daemon.privateMemory()];
     const peaks = [];
     for (const work of workNamed("es256", "rs256")) peaks.push((await measure(doorward, work, seconds / 2)).memory);
-    results.push({ start, idle, loaded: Math.max(...peaks) });
+    results.push({ start, idle, own, loaded: Math.max(...peaks) });
   }
   return results;
 }
