@@ -75,7 +75,10 @@ async fn a_single_page_app_passes_cors_also_when_it_fails() {
         );
         let answer = from_spa(method).bearer_auth("expired").answer().await;
         assert_eq!(answer.header("access-control-allow-origin"), "*", "{path}");
-        assert_eq!(answer.header("access-control-expose-headers"), "www-authenticate");
+        assert_eq!(
+            answer.header("access-control-expose-headers") == "www-authenticate",
+            path.starts_with("/oauth2")
+        );
     }
     let page = app.get("/login").header("origin", "https://spa.example").answer().await;
     assert_eq!(page.header("access-control-allow-origin"), "");

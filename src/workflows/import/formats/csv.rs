@@ -70,7 +70,7 @@ pub fn read(source: &Source, sink: Sink<'_>) -> Result<(), Halt> {
         if cells.iter().all(String::is_empty) || cells == header.names {
             continue;
         }
-        if known(&cells) >= cells.len().clamp(2, 3) {
+        if cells.iter().all(|cell| cell.is_empty() || Field::named(cell).is_some()) && known(&cells) > 1 {
             return Err(broken(line, "is another header; put the rows below it in a file of their own"));
         }
         if header.names.iter().zip(&cells).any(|(name, cell)| cell.contains('\n') && is_one_line(name)) {
