@@ -1,14 +1,14 @@
 //! Password hashing on a bounded pool, so that a flood of sign-ins neither exhausts memory nor stalls other requests.
 
 use std::num::NonZero;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use argon2::{Argon2, PasswordHasher};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::NewPassword;
 use super::password::normalise;
-use super::schemes::Scheme;
+use super::schemes::{Memory, Scheme};
 use crate::kernel::{Fault, Malformed, Secret};
 
 /// Each worker holds 19 MiB while it runs.
@@ -44,36 +44,68 @@ pub enum Verdict {
 
 pub struct Hasher {
     workers: Arc<Semaphore>,
-    waiting: Semaphore,
+    line: Arc<Line>,
+}
+
+/// Those who wait for a worker.
+struct Line {
+    length: usize,
+    places: Semaphore,
+    /// Clearing new memory is a tenth of a hash's work, so it is handed on while anyone waits, and freed otherwise.
+    memory: Mutex<Vec<Memory>>,
+}
+
+impl Line {
+    fn memory(&self) -> MutexGuard<'_, Vec<Memory>> {
+        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 /// One worker, reserved.
 pub struct Turn {
+    line: Arc<Line>,
+    memory: Memory,
     _permit: OwnedSemaphorePermit,
+}
+
+impl Drop for Turn {
+    fn drop(&mut self) {
+        let mut spare = self.line.memory();
+        if self.line.places.available_permits() < self.line.length {
+            spare.push(std::mem::take(&mut self.memory))
+        } else {
+            spare.clear()
+        }
+    }
 }
 
 impl Default for Hasher {
     fn default() -> Self {
         let workers = std::thread::available_parallelism().map_or(1, NonZero::get).min(MOST_WORKERS);
-        Self {
-            workers: Arc::new(Semaphore::new(workers)),
-            waiting: Semaphore::new(workers * WAITING_PER_WORKER),
-        }
+        Self::new(workers, workers * WAITING_PER_WORKER)
     }
 }
 
 impl Hasher {
+    fn new(workers: usize, length: usize) -> Self {
+        let line = Line { length, places: Semaphore::new(length), memory: Mutex::default() };
+        Self { workers: Arc::new(Semaphore::new(workers)), line: Arc::new(line) }
+    }
+
     /// Waits for a worker, unless too many wait already.
     pub async fn turn(&self) -> Result<Turn, Fault> {
         let _place = self
-            .waiting
+            .line
+            .places
             .try_acquire()
             .map_err(|_| Fault::unavailable("too many passwords are waiting to be hashed"))?;
-        Ok(Turn { _permit: Arc::clone(&self.workers).acquire_owned().await.map_err(Fault::internal)? })
+        let permit = Arc::clone(&self.workers).acquire_owned().await.map_err(Fault::internal)?;
+        let memory = self.line.memory().pop().unwrap_or_default();
+        Ok(Turn { line: Arc::clone(&self.line), memory, _permit: permit })
     }
 
     pub async fn hash(&self, password: NewPassword) -> Result<PasswordHash, Fault> {
-        Ok(self.turn().await?.run(move || hash(&password.0)).await?.0)
+        Ok(self.turn().await?.run(move |_| hash(&password.0)).await?.0)
     }
 }
 
@@ -85,15 +117,15 @@ impl Turn {
         stored: Option<&PasswordHash>,
     ) -> Result<(Verdict, Self), Fault> {
         let (password, stored) = (password.clone(), stored.cloned());
-        self.run(move || verify(&password, stored.as_ref())).await
+        self.run(move |memory| verify(&password, stored.as_ref(), memory)).await
     }
 
     async fn run<T: Send + 'static>(
-        self,
-        work: impl FnOnce() -> Result<T, Fault> + Send + 'static,
+        mut self,
+        work: impl FnOnce(&mut Memory) -> Result<T, Fault> + Send + 'static,
     ) -> Result<(T, Self), Fault> {
         // The turn goes with the work: a caller who hangs up must not free a worker that is still busy.
-        tokio::task::spawn_blocking(move || Ok((work()?, self))).await?
+        tokio::task::spawn_blocking(move || Ok((work(&mut self.memory)?, self))).await?
     }
 }
 
@@ -103,18 +135,14 @@ fn hash(password: &Secret) -> Result<PasswordHash, Fault> {
 }
 
 /// We normalise passwords and other systems do not. An argon2 hash may be either's, so both spellings are tried.
-fn verify(password: &Secret, stored: Option<&PasswordHash>) -> Result<Verdict, Fault> {
+fn verify(password: &Secret, stored: Option<&PasswordHash>, memory: &mut Memory) -> Result<Verdict, Fault> {
     let (typed, normal) = (password.expose(), normalise(password));
-    let Some(stored) = stored else {
-        (0..=usize::from(typed != normal)).try_for_each(|_| hash(password).map(drop))?;
-        return Ok(Verdict::Wrong);
-    };
-    let scheme: Scheme =
-        stored.expose().parse().map_err(|why| Fault::internal(format!("a stored password {why}")))?;
-    let by_normal = scheme.is_argon2() && scheme.accepts(&normal)?;
+    let scheme = stored.map_or_else(|| Ok(Scheme::decoy()), |stored| stored.expose().parse());
+    let scheme = scheme.map_err(|why| Fault::internal(format!("a stored password {why}")))?;
+    let by_normal = scheme.is_argon2() && scheme.accepts(&normal, memory)?;
     Ok(if by_normal && scheme.is_current() {
         Verdict::Right { modern: None }
-    } else if by_normal || ((typed != normal || !scheme.is_argon2()) && scheme.accepts(typed)?) {
+    } else if by_normal || ((typed != normal || !scheme.is_argon2()) && scheme.accepts(typed, memory)?) {
         Verdict::Right { modern: Some(hash(password)?) }
     } else {
         Verdict::Wrong
@@ -127,12 +155,29 @@ mod tests {
 
     #[tokio::test]
     async fn a_full_queue_refuses_instead_of_growing() {
-        let hasher = Hasher { workers: Arc::new(Semaphore::new(1)), waiting: Semaphore::new(1) };
+        let hasher = Hasher::new(1, 1);
         let busy = hasher.turn().await.unwrap();
         let mut queued = Box::pin(hasher.turn());
         assert!(futures_util::poll!(&mut queued).is_pending());
         assert!(matches!(hasher.turn().await, Err(Fault::Unavailable(_))));
         drop(busy);
         assert!(queued.await.is_ok());
+    }
+
+    #[tokio::test]
+    async fn memory_that_was_handed_on_checks_rightly_and_is_freed_once_nobody_waits() {
+        let (hasher, right) = (Hasher::new(1, 1), Secret::from("right"));
+        let stored = hash(&right).unwrap();
+        let (_, first) = hasher.turn().await.unwrap().verify(&"wrong".into(), Some(&stored)).await.unwrap();
+        let mut queued = Box::pin(hasher.turn());
+        assert!(futures_util::poll!(&mut queued).is_pending());
+        drop(first);
+        let second = queued.await.unwrap();
+        assert!(!second.memory.is_empty());
+        assert!(matches!(
+            second.verify(&right, Some(&stored)).await.unwrap().0,
+            Verdict::Right { modern: None }
+        ));
+        assert!(hasher.line.memory().is_empty());
     }
 }

@@ -34,6 +34,9 @@ const UNSUPPORTED: [(&str, &str); 15] = [
     ("crypt$", "crypt"),
 ];
 
+/// What one of our own hashes works in. It needs no clearing between two of them.
+pub(super) type Memory = Vec<argon2::Block>;
+
 pub enum Scheme {
     /// It reads only a password's first 72 bytes, so Django hashes the password first.
     Bcrypt {
@@ -54,7 +57,13 @@ pub enum Function {
 }
 
 impl Scheme {
-    pub(super) fn accepts(&self, password: &str) -> Result<bool, Fault> {
+    /// Costs what our own hashes do, and accepts nothing.
+    pub(super) fn decoy() -> Self {
+        let function = Function::Argon2(argon2::Algorithm::Argon2id, argon2::Version::V0x13, Params::DEFAULT);
+        Self::Derived { function, salt: vec![0; 16], key: vec![0; 32] }
+    }
+
+    pub(super) fn accepts(&self, password: &str, memory: &mut Memory) -> Result<bool, Fault> {
         match self {
             Self::Bcrypt { hash, prehashed } => {
                 let hashed = digest::digest(&digest::SHA256, password.as_bytes());
@@ -64,7 +73,7 @@ impl Scheme {
             }
             Self::Derived { function, salt, key } => {
                 let mut derived = vec![0; key.len()];
-                function.derive(password.as_bytes(), salt, &mut derived)?;
+                function.derive(password.as_bytes(), salt, &mut derived, memory)?;
                 Ok(constant_time::verify_slices_are_equal(&derived, key).is_ok())
             }
         }
@@ -83,11 +92,16 @@ impl Scheme {
 }
 
 impl Function {
-    fn derive(&self, password: &[u8], salt: &[u8], key: &mut [u8]) -> Result<(), Fault> {
+    fn derive(&self, password: &[u8], salt: &[u8], key: &mut [u8], memory: &mut Memory) -> Result<(), Fault> {
         match self {
-            Self::Argon2(algorithm, version, params) => Argon2::new(*algorithm, *version, params.clone())
-                .hash_password_into(password, salt, key)
-                .map_err(Fault::internal),
+            Self::Argon2(algorithm, version, params) => {
+                let argon2 = Argon2::new(*algorithm, *version, params.clone());
+                if params.block_count() != Params::DEFAULT.block_count() {
+                    return argon2.hash_password_into(password, salt, key).map_err(Fault::internal);
+                }
+                memory.resize(params.block_count(), argon2::Block::new());
+                argon2.hash_password_into_with_memory(password, salt, key, memory).map_err(Fault::internal)
+            }
             Self::Pbkdf2(algorithm, rounds) => {
                 pbkdf2::derive(*algorithm, *rounds, salt, password, key);
                 Ok(())
@@ -244,7 +258,9 @@ mod tests {
     fn each_scheme_keeps_its_own_rules_for_encoding_and_length() {
         let password = format!("cafe\u{301} \u{fb01}ne {}", "x".repeat(80));
         for hash in HASHES {
-            let accepts = |password: &str| hash.parse::<Scheme>().unwrap().accepts(password).unwrap();
+            let accepts = |password: &str| {
+                hash.parse::<Scheme>().unwrap().accepts(password, &mut Memory::new()).unwrap()
+            };
             assert!(accepts(&password) && !accepts(&password.replace('\u{fb01}', "fi")), "{hash}");
             assert_eq!(accepts(&format!("{password}y")), hash.starts_with("$2b$"), "{hash}");
         }
@@ -275,7 +291,7 @@ mod tests {
             let hash = HASHES[index];
             let damaged = format!("{}{junk}{}", &hash[..at], hash.get(at + cut..).unwrap_or_default());
             if let Ok(scheme) = damaged.parse::<Scheme>() {
-                prop_assert!(!scheme.accepts("wrong").unwrap());
+                prop_assert!(!scheme.accepts("wrong", &mut Memory::new()).unwrap());
             }
         }
     }

@@ -91,6 +91,9 @@ fn not_text(name: &str) -> Rejection {
 
 /// Refuses what a lossy decoder would silently change, and NUL, which PostgreSQL cannot store.
 pub(super) fn form_decode(encoded: &[u8]) -> Option<String> {
+    if !encoded.iter().any(|byte| matches!(byte, b'%' | b'+' | 0)) {
+        return str::from_utf8(encoded).ok().map(str::to_owned);
+    }
     let spaced: Vec<u8> = encoded.iter().map(|&byte| if byte == b'+' { b' ' } else { byte }).collect();
     String::from_utf8(percent_decode(&spaced).collect()).ok().filter(|text| !text.contains('\0'))
 }

@@ -2,8 +2,8 @@
 
 use axum::body::{Body, Bytes};
 use axum::extract::State;
-use axum::http::header::{ACCESS_CONTROL_ALLOW_ORIGIN, CACHE_CONTROL, CONTENT_TYPE};
-use axum::http::{HeaderMap, HeaderValue};
+use axum::http::HeaderValue;
+use axum::http::header::{ACCESS_CONTROL_ALLOW_ORIGIN, CACHE_CONTROL};
 use axum::response::Response;
 use axum::routing::MethodRouter;
 
@@ -35,12 +35,8 @@ fn other_methods() -> MethodRouter<App> {
 }
 
 fn public(json: Body, caching: HeaderValue) -> Response {
-    // With room for those that every answer gets.
-    let mut headers = HeaderMap::with_capacity(12);
-    headers.insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
-    headers.insert(CACHE_CONTROL, caching);
-    headers.insert(ACCESS_CONTROL_ALLOW_ORIGIN, HeaderValue::from_static("*"));
-    let mut response = Response::new(json);
-    *response.headers_mut() = headers;
-    response
+    super::json(
+        json,
+        [(CACHE_CONTROL, caching), (ACCESS_CONTROL_ALLOW_ORIGIN, HeaderValue::from_static("*"))],
+    )
 }

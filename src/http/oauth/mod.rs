@@ -13,8 +13,10 @@ mod tokens;
 use std::time::Duration;
 
 use axum::Router;
-use axum::http::Method;
-use axum::http::header::WWW_AUTHENTICATE;
+use axum::body::Body;
+use axum::http::header::{CONTENT_TYPE, WWW_AUTHENTICATE};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, Method};
+use axum::response::Response;
 use axum::routing::{any, get, post};
 use tower_http::cors::{AllowHeaders, Any, CorsLayer};
 
@@ -73,4 +75,14 @@ fn any_origin() -> CorsLayer {
         // Only a preflight differs from one request to the next, and no HTTP cache keeps those.
         .vary([])
         .max_age(Duration::from_secs(7200))
+}
+
+/// For the busiest answers: it has room for the headers that are added on the way out.
+fn json<const N: usize>(body: Body, own: [(HeaderName, HeaderValue); N]) -> Response {
+    let mut headers = HeaderMap::with_capacity(12);
+    headers.insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
+    headers.extend(own);
+    let mut response = Response::new(body);
+    *response.headers_mut() = headers;
+    response
 }

@@ -2,18 +2,21 @@
 
 use axum::Json;
 use axum::extract::State;
-use axum::http::StatusCode;
 use axum::http::header::PRAGMA;
+use axum::http::{HeaderValue, StatusCode};
 use axum::response::IntoResponse;
 
 use super::error::ErrorReply;
 use super::requests::AccessToken;
 use crate::app::App;
+use crate::kernel::Fault;
 use crate::oauth::{self, ClientRequest, Code, OAuthError};
 
 pub async fn token(State(app): State<App>, request: ClientRequest) -> Result<impl IntoResponse, ErrorReply> {
     let answer = oauth::token::exchange(&app, &request).await;
-    Ok(([(PRAGMA, "no-cache")], Json(request.noting(&app, "token", answer).await?)))
+    let (tokens, mut body) = (request.noting(&app, "token", answer).await?, Vec::with_capacity(1024));
+    serde_json::to_writer(&mut body, &tokens).map_err(Fault::from)?;
+    Ok(super::json(body.into(), [(PRAGMA, HeaderValue::from_static("no-cache"))]))
 }
 
 pub async fn userinfo(
