@@ -55,7 +55,7 @@ export async function install(scope, options, { stores, settings, reach = async 
 }
 
 /** @param {import("../scope.js").Scope} scope */
-export async function productionStores(scope) {
+async function productionStores(scope) {
   const { database, redis } = await freshStores(scope);
   if (!database.url || !redis.url) throw new Error("PostgreSQL and Redis are not running; run scripts/bench");
   return { postgres: database.url, redis: redis.url, prefix: redis.prefix };
