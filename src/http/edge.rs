@@ -124,11 +124,12 @@ impl Edge {
         let (status, ms) =
             (response.status().as_u16(), u64::try_from(started.elapsed().as_millis()).unwrap_or(u64::MAX));
         let cause = response.extensions().get::<Cause>().map(|cause| cause.0.as_str());
+        let shown = &path[..path.floor_char_boundary(200)];
         macro_rules! log {
-        ($level:ident) => {
-            tracing::$level!(request_id = id.as_str(), %method, path = &path[..path.floor_char_boundary(200)], status, ms, %ip, cause, "request")
-        };
-    }
+            ($level:ident) => {
+                tracing::$level!(request_id = id.as_str(), %method, path = shown, status, ms, %ip, cause, "request")
+            };
+        }
         match status {
             500.. => log!(error),
             ..400 if is_routine(path) => log!(debug),
