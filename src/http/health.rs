@@ -25,7 +25,9 @@ pub fn metrics() -> Router<App> {
 }
 
 async fn ready(State(app): State<App>) -> (StatusCode, Json<Value>) {
-    let (database, sessions) = tokio::join!(answers(app.master.follow(&app.db)), answers(app.kv.ping()));
+    // A lookup alone would go on working over an old connection while no new one can be made.
+    let database = async { tokio::try_join!(app.db.ping(), app.master.follow(&app.db)).map(drop) };
+    let (database, sessions) = tokio::join!(answers(database), answers(app.kv.ping()));
     let word = |fine| if fine { "ok" } else { "unavailable" };
     let status = if database && sessions { StatusCode::OK } else { StatusCode::SERVICE_UNAVAILABLE };
     (

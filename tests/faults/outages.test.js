@@ -101,3 +101,14 @@ test("one server outlasts every outage of its stores", async (t) => {
     });
   }
 });
+
+test("a server that can make no new connection is not ready, although its lookups still work", async (t) => {
+  const { postgres, stores } = await startServers(t);
+  const client = new Client(await startDoorward(t, { stores, settings: SETTINGS }));
+  expectStatus(await client.request("/ready"));
+  // Lookups keep their own connections, on which a read of `meta` was the last statement.
+  await postgres.sql(`ALTER ROLE postgres PASSWORD 'another';
+    SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+    WHERE backend_type = 'client backend' AND pid <> pg_backend_pid() AND query NOT LIKE '%FROM meta %'`);
+  await waitFor("/ready to fail", async () => (await client.request("/ready")).status === 503);
+});

@@ -4,6 +4,7 @@
 //! connections to themselves, and find out by using one whether it still works.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use sea_orm::Value;
 use sqlx::PgPool;
@@ -12,7 +13,12 @@ use tokio::sync::Semaphore;
 
 use super::Row;
 
-type Connection = PoolConnection<sqlx::Postgres>;
+/// The pool cannot retire what it does not hold. Kept for ever, a connection would go on reading from a server that the
+/// database's name has left, or be forgotten by a firewall.
+const KEEP: Duration = Duration::from_secs(60);
+
+/// With the time at which it left the pool.
+type Connection = (Instant, PoolConnection<sqlx::Postgres>);
 
 pub struct Postgres {
     pool: PgPool,
@@ -29,20 +35,25 @@ impl Postgres {
 
     pub async fn lookup(&self, sql: &'static str, values: &[Value]) -> sqlx::Result<Option<Row>> {
         let _turn = self.turns.acquire().await.map_err(|_| sqlx::Error::PoolClosed)?;
-        let kept = self.kept().pop();
-        if let Some(connection) = kept {
+        if let Some(connection) = self.take() {
             match self.ask(connection, sql, values).await {
                 Ok(row) => return Ok(row),
                 // The server may have restarted, and a read is safe to repeat.
                 Err(_) => self.close(),
             }
         }
-        self.ask(self.pool.acquire().await?, sql, values).await
+        self.ask((Instant::now(), self.pool.acquire().await?), sql, values).await
+    }
+
+    fn take(&self) -> Option<Connection> {
+        let mut kept = self.kept();
+        expired(&mut kept, Instant::now()).for_each(|mut connection| connection.close_on_drop());
+        kept.pop()
     }
 
     async fn ask(
         &self,
-        mut connection: Connection,
+        (since, mut connection): Connection,
         sql: &'static str,
         values: &[Value],
     ) -> sqlx::Result<Option<Row>> {
@@ -55,7 +66,7 @@ impl Postgres {
         });
         let row = query.fetch_optional(&mut *connection).await?;
         if self.share > 0 && !self.pool.is_closed() {
-            self.kept().push(connection);
+            self.kept().push((since, connection));
         }
         row.as_ref().map(Row::of_postgres).transpose()
     }
@@ -66,5 +77,22 @@ impl Postgres {
 
     fn kept(&self) -> MutexGuard<'_, Vec<Connection>> {
         self.kept.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn expired<T>(kept: &mut Vec<(Instant, T)>, now: Instant) -> impl Iterator<Item = T> {
+    kept.extract_if(.., move |(since, _)| now >= *since + KEEP).map(|(_, connection)| connection)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_connection_is_given_up_in_time_wherever_it_lies() {
+        let (then, later) = (Instant::now(), Instant::now() + KEEP / 2);
+        let mut kept = vec![(then, "idle"), (later, "young"), (then, "busy")];
+        assert_eq!(Vec::from_iter(expired(&mut kept, then + KEEP)), ["idle", "busy"]);
+        assert_eq!(kept, [(later, "young")]);
     }
 }
