@@ -11,6 +11,7 @@ async fn revoking_the_current_key_unpublishes_it_and_promotes_the_next() {
     let service = app.client("service");
     let (before, leaked) = (app.jwks().await, service.own_token().await);
     let kid = header(&leaked)["kid"].as_str().unwrap().to_owned();
+    assert_eq!(service.introspect(&leaked).await["active"], true);
     app.run(&["keys", "revoke", &kid]).await.text();
 
     assert_eq!(service.introspect(&leaked).await["active"], false);

@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use sea_orm::{ConnectionTrait, Database, DatabaseConnection, Statement};
+use sea_orm::{
+    ConnectionTrait, Database, DatabaseConnection, DatabaseTransaction, Statement, TransactionTrait,
+};
 
 pub struct Stores {
     name: String,
@@ -46,6 +48,13 @@ impl Stores {
 
     pub async fn execute(&self, sql: &str) {
         execute(&self.database_url(), sql).await;
+    }
+
+    /// Runs `sql`, and holds its locks until the transaction ends.
+    pub async fn begin(&self, sql: &str) -> DatabaseTransaction {
+        let tx = connect(&self.database_url()).await.begin().await.unwrap();
+        tx.execute_unprepared(sql).await.unwrap();
+        tx
     }
 
     /// The first column of a query, which must be text.

@@ -62,6 +62,26 @@ async fn a_refusal_is_logged_once_as_json_under_its_request_id() {
 }
 
 #[tokio::test]
+async fn no_line_of_a_burst_is_lost_to_a_pause_or_a_stop() {
+    let site = Site::new("log.level = 'debug'").await;
+    let mut server = Process::serve(site.path()).await;
+    let burst = async |address: &str| {
+        let mut stream = tokio::net::TcpStream::connect(address.trim_start_matches("http://")).await.unwrap();
+        let requests = "GET /health HTTP/1.1\r\nhost: x\r\n\r\n".repeat(299)
+            + "GET /health HTTP/1.1\r\nhost: x\r\nconnection: close\r\n\r\n";
+        stream.write_all(requests.as_bytes()).await.unwrap();
+        stream.read_to_end(&mut Vec::new()).await.unwrap();
+    };
+    burst(&server.issuer).await;
+    eventually("every line is written", async || server.log().matches("/health").count() == 300).await;
+
+    burst(&server.issuer).await;
+    server.signal("TERM").await;
+    assert!(server.exits_cleanly().await);
+    assert_eq!(server.log().matches("/health").count(), 600);
+}
+
+#[tokio::test]
 async fn a_signal_lets_the_request_in_flight_finish() {
     for signal in ["TERM", "INT"] {
         let site = Site::new("").await;

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::{Answer, TestApp, claims};
+use crate::harness::{Answer, TestApp, Tokens, claims};
 
 const SETTINGS: &str = "
 resources.orders = { uri = 'https://orders.example', scopes = ['read', 'write'], clients = ['wiki'] }
@@ -62,4 +62,36 @@ async fn an_exchange_shows_no_role_that_the_first_client_was_not_shown() {
     for shown in [claims(token), app.client("service").introspect(token).await] {
         assert_eq!(shown["roles"], json!(["user"]));
     }
+}
+
+#[tokio::test]
+async fn a_chain_of_exchanges_ends_at_five_and_falls_with_any_link() {
+    let (app, ada) = TestApp::with_ada(&SETTINGS.replace("['orders']", "['orders', 'stock']")).await;
+    let (wiki, service) = (app.client("wiki"), app.client("service"));
+    for link in 0..5 {
+        let asked = [("resource", "https://orders.example"), ("scope", "openid read")];
+        let mut chain = vec![wiki.log_in(&ada, &asked).await.access];
+        for at in 0..5 {
+            chain.push(Tokens::from(exchange(&app, &chain[at], &[]).await.ok()).access);
+        }
+        exchange(&app, &chain[5], &[]).await.refused(400, "invalid_request", "too many times");
+
+        let holder = if link == 0 { &wiki } else { &service };
+        holder.call("revoke", &[("token", &chain[link])]).await.ok();
+        assert_eq!(service.introspect(&chain[5]).await["active"], false, "link {link}");
+    }
+}
+
+#[tokio::test]
+async fn an_exchanged_token_falls_when_the_first_client_no_longer_takes_its_user() {
+    let (mut app, ada) = TestApp::with_ada(SETTINGS).await;
+    let asked = [("resource", "https://orders.example"), ("scope", "openid read")];
+    let old = app.client("wiki").log_in(&ada, &asked).await;
+    let new = Tokens::from(exchange(&app, &old.access, &[]).await.ok()).access;
+    app.restart().await;
+    assert_eq!(app.client("service").introspect(&new).await["active"], true);
+
+    app.configure(&format!("{SETTINGS}clients.wiki.allowed_roles = ['admin']"));
+    app.restart().await;
+    assert_eq!(app.client("service").introspect(&new).await["active"], false);
 }

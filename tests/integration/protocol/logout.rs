@@ -1,4 +1,4 @@
-use crate::harness::{Browser, TestApp};
+use crate::harness::{Browser, TestApp, eventually};
 
 const BYE: (&str, &str) = ("post_logout_redirect_uri", "https://wiki.example/bye");
 
@@ -93,4 +93,22 @@ async fn a_leaked_hint_signs_nobody_out_unasked() {
     app.browser().get(&url).await.shows("Sign out?");
     app.signed_in("bob").await.get(&url).await.press("Sign out", &[]).await;
     assert!(is_signed_in(&app, &ada).await);
+}
+
+#[tokio::test]
+async fn a_logout_that_overtakes_a_login_leaves_it_no_code() {
+    let (app, _) = TestApp::with_ada("").await;
+    let url = app.client("wiki").authorize_url(&[("prompt", "none")]);
+    eventually("the session ends after the login has read it", async || {
+        let browser = app.signed_in("ada").await;
+        let logout = app.stores.begin("DELETE FROM sessions").await;
+        let (landing, ()) = tokio::join!(browser.get(&url), async {
+            tokio::time::sleep(std::time::Duration::from_millis(200)).await;
+            logout.commit().await.unwrap();
+        });
+        assert_eq!(landing.param("error").as_deref(), Some("login_required"));
+        landing.param("error_description").unwrap().contains("just signed out")
+    })
+    .await;
+    assert_eq!(app.stores.count("grants").await, 0);
 }

@@ -3,7 +3,7 @@
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use serde_json::json;
 
-use crate::harness::{Send, TestApp, claims, header};
+use crate::harness::{SECRET, Send, TestApp, claims, header};
 
 #[tokio::test]
 async fn only_a_genuine_access_token_opens_userinfo() {
@@ -25,6 +25,8 @@ async fn only_a_genuine_access_token_opens_userinfo() {
     ] {
         wiki.userinfo(&forged).await.refused(401, "invalid_token", "not an access token");
     }
+    // Having passed as an access token does not make it any other kind.
+    wiki.userinfo(&tokens.access).await.ok();
     browser
         .get(&wiki.authorize_url(&[("id_token_hint", &tokens.access)]))
         .await
@@ -45,6 +47,10 @@ async fn introspection_answers_only_the_tokens_own_confidential_client() {
             [&json!(true), &json!("wiki"), &claims(&tokens.id)["sub"]]
         );
         assert_eq!(app.client("blog").introspect(token).await, inactive);
+        for (id, secret, why) in [("wiki", "a-guess", "secret is wrong"), ("nobody", SECRET, "no client")] {
+            let request = app.post("/oauth2/introspect").basic_auth(id, Some(secret));
+            request.form(&[("token", token)]).answer().await.refused(401, "invalid_client", why);
+        }
     }
     assert_eq!(wiki.introspect(&tokens.access).await["username"], "ada");
     assert_eq!(wiki.introspect(&tokens.id).await, inactive);
