@@ -8,6 +8,7 @@ const PARTS = [...RATES, "flood", "footprint", "trips", "scale", "import", "list
 export const HELP = `usage: scripts/bench [PART...] [OPTION...]
 
 Prints Markdown, and its progress on standard error. A wrong answer fails the run; a missed goal is only reported.
+It runs on x86-64 Linux, for which the peer's Node.js is pinned.
 
 Parts (all of them, if none is named):
   es256, rs256              client credentials

@@ -16,7 +16,7 @@ const START_PATIENCE_MS = 60_000;
 const COMMAND_PATIENCE_MS = 3_600_000;
 
 // A developer's own settings would make Doorward's other than the defaults.
-const ENV = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(DOORWARD_|RUST_LOG$)/.test(name)));
+const ENV = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("DOORWARD_")));
 
 /** @type {Set<Child>} */
 const running = new Set();

@@ -33,7 +33,7 @@ install_stores() {
   postgres_bin >/dev/null || missing+=(postgresql)
   have psql || missing+=(postgresql-client)
   have redis-server || missing+=(redis-server)
-  apt_install "${missing[@]}"
+  install_without_services "${missing[@]}"
 }
 
 install_compilers() {
@@ -41,14 +41,8 @@ install_compilers() {
   have cc || apt_install build-essential
 }
 
-install_test_tools() {
-  install_stores
-
+install_node() {
   local missing=()
-  have "${CHROMIUM:-chromium}" || missing+=(chromium)
-  have shellcheck || missing+=(shellcheck)
-  have openssl || missing+=(openssl)
-  have pgrep || missing+=(procps)
   have node || missing+=(nodejs)
   have npm || missing+=(npm)
   apt_install "${missing[@]}"
@@ -56,6 +50,18 @@ install_test_tools() {
   local oldest=v20.19.0
   printf '%s\n' "$oldest" "$(node --version)" | sort -V -C ||
     die "the tests need Node.js $oldest or later, which Debian has from release 13; found $(node --version)"
+}
+
+install_test_tools() {
+  install_stores
+  install_node
+
+  local missing=()
+  have "${CHROMIUM:-chromium}" || missing+=(chromium)
+  have shellcheck || missing+=(shellcheck)
+  have openssl || missing+=(openssl)
+  have pgrep || missing+=(procps)
+  apt_install "${missing[@]}"
 }
 
 # Puts promtool and the tools from PyPI in the folder $1/bin, and installs the rest from Debian's packages.
@@ -96,12 +102,14 @@ install_without_services() (
   [[ -d /run/systemd/system ]] || return 0
   for package in "$@"; do
     case $package in
-      nginx | caddy) as_root systemctl disable --now "$package" ;;
+      nginx | caddy | postgresql | redis-server) as_root systemctl disable --now "$package" ;;
     esac
   done
 )
 
 install_interop_tools() {
+  install_node
+
   local missing=()
   have nginx || [[ -x /usr/sbin/nginx ]] || missing+=(nginx)
   have caddy || missing+=(caddy)
