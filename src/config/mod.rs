@@ -1,4 +1,4 @@
-//! Settings: one file for each section, each with its defaults and its own checks.
+//! Settings: one file for each topic, each with its defaults and its own checks.
 
 mod administration;
 mod auth;

@@ -1,4 +1,4 @@
-//! Client authentication at the token, introspection and revocation endpoints (RFC 6749 §2.3).
+//! Client authentication at every endpoint that a client calls itself (RFC 6749 §2.3).
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 

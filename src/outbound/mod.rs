@@ -1,4 +1,4 @@
-//! The one HTTP client. It follows no redirect, and reads a bounded answer in bounded time.
+//! The HTTP client for all but traces. It follows no redirect, and reads a bounded answer in bounded time.
 
 mod guard;
 

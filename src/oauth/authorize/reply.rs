@@ -1,4 +1,4 @@
-//! The way back to a client. Only validation makes a [`Destination`], so nothing else can cause a redirect.
+//! The way back to a client. Only validation and the console's trial make a [`Destination`], and a redirect needs one.
 
 use serde::{Deserialize, Serialize};
 

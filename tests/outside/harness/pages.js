@@ -1,4 +1,4 @@
-// What a person does on each page. Every selector is here, so a change of wording touches one file.
+// What a person does on each page. The steps that tests share are here, so a change of wording touches few files.
 
 const field = (page, name) => page.locator(`input[name="${name}"]`);
 const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
