@@ -7,7 +7,7 @@ use super::{Context, Outcome};
 use crate::app::App;
 use crate::kernel::Clock;
 use crate::store::backup;
-use crate::workflows::health;
+use crate::workflows::doctor;
 
 pub async fn doctor(context: &Context) -> Outcome {
     let settings = context.settings()?;
@@ -16,7 +16,7 @@ pub async fn doctor(context: &Context) -> Outcome {
     let findings = match App::open(settings, Clock::default()).await {
         Ok(app) => [
             vec![("database".to_owned(), Ok(format!("{database} answers, and the master key is its own")))],
-            health::examine(&app).await?,
+            doctor::examine(&app).await?,
         ]
         .concat(),
         Err(fault) => vec![("start-up".to_owned(), Err(fault.to_string()))],

@@ -10,14 +10,14 @@ use serde_json::{Value, json};
 
 use crate::app::App;
 use crate::kernel::Fault;
-use crate::workflows::health;
+use crate::workflows::gauges;
 
 pub fn routes() -> Router<App> {
     Router::new().route("/health", get(async || Json(json!({"status": "ok"})))).route("/ready", get(ready))
 }
 
 pub fn metrics() -> Router<App> {
-    let scrape = async |State(app): State<App>| match health::metrics(&app).await {
+    let scrape = async |State(app): State<App>| match gauges::metrics(&app).await {
         Ok(text) => (StatusCode::OK, text),
         Err(fault) => (StatusCode::INTERNAL_SERVER_ERROR, fault.to_string()),
     };

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::admin::new_user::NewUser;
 use super::gate::{self, Door, Outcome};
-use super::{Error, enrolment};
+use super::{Error, new_account};
 use crate::accounts::links::{self, Link};
 use crate::accounts::{AccountError, NewPassword, User, Username};
 use crate::app::App;
@@ -49,8 +49,8 @@ pub async fn ensure_admin(app: &App) -> Result<Option<String>, Error> {
 
     let tx = app.db.begin_with(Lock::Roles).await?;
     if !has_super_admin(&tx).await? {
-        let roles = enrolment::roles_with(&tx, &[SUPER_ADMIN.to_owned()]).await?;
-        match enrolment::enrol(&tx, &user, &roles, &Origin::system()).await {
+        let roles = new_account::roles_with(&tx, &[SUPER_ADMIN.to_owned()]).await?;
+        match new_account::create(&tx, &user, &roles, &Origin::system()).await {
             Err(Error::Account(AccountError::UsernameTaken)) => {
                 return Err(FieldErrors::of("auth.admin_username", "username-taken").into());
             }
@@ -76,8 +76,8 @@ pub async fn complete(app: &App, token: &Secret, admin: NewUser, door: &Door<'_>
     let tx = app.db.begin_with(Lock::Roles).await?;
     check_link(&tx, token).await?;
     links::spend::<SetUp>(&tx, &token.digest()).await?;
-    let roles = enrolment::roles_with(&tx, &[SUPER_ADMIN.to_owned()]).await?;
-    enrolment::enrol(&tx, &user, &roles, &door.origin.as_user(user.id)).await?;
+    let roles = new_account::roles_with(&tx, &[SUPER_ADMIN.to_owned()]).await?;
+    new_account::create(&tx, &user, &roles, &door.origin.as_user(user.id)).await?;
     tx.commit().await?;
     let method = if user.password.is_some() { Method::Password } else { Method::Link };
     gate::admit(app, Proof::new(&user, method), door).await

@@ -20,7 +20,7 @@ use crate::signin::{Proof, password};
 use crate::store::{Lock, Tx};
 use crate::throttle::Limit;
 use crate::workflows::gate::{self, Door, Outcome};
-use crate::workflows::{Error, enrolment};
+use crate::workflows::{Error, new_account};
 
 /// A sign-up as it was typed.
 #[derive(Default)]
@@ -138,7 +138,7 @@ pub(super) async fn letter(
 pub(super) async fn open_account(app: &App, tx: &Tx, user: User, door: &Door<'_>) -> Result<User, Error> {
     ensure_open(app, user.email.as_ref())?;
     let user = User { self_made: true, ..user };
-    enrolment::enrol(tx, &user, &enrolment::roles_with(tx, &[]).await?, &door.origin.as_user(user.id))
+    new_account::create(tx, &user, &new_account::roles_with(tx, &[]).await?, &door.origin.as_user(user.id))
         .await?;
     super::notify(app, tx, &user, door.locale, Letter::Welcome).await?;
     Ok(user)

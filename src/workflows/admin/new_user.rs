@@ -11,7 +11,7 @@ use crate::mail::Letter;
 use crate::rbac::{Permit, can};
 use crate::store::{Lock, Tx};
 use crate::workflows::account::reset;
-use crate::workflows::{Error, enrolment};
+use crate::workflows::{Error, new_account};
 
 const INVITATION: Period = Period::days(7);
 
@@ -62,12 +62,12 @@ pub async fn create(
     let invite = new.invite;
     let user = new.prepare(app).await?;
     let tx = app.db.begin_with(Lock::Roles).await?;
-    let roles = enrolment::roles_with(&tx, roles).await?;
+    let roles = new_account::roles_with(&tx, roles).await?;
     if roles.iter().any(|role| !role.is_default) {
         permit.permit::<can::AssignRoles>()?;
     }
     roles.iter().try_for_each(|role| permit.may_grant(role))?;
-    enrolment::enrol(&tx, &user, &roles, &permit.origin).await?;
+    new_account::create(&tx, &user, &roles, &permit.origin).await?;
     if invite && user.password.is_none() {
         send_invitation(app, &tx, &user).await?;
     }

@@ -15,7 +15,7 @@ use crate::store::{Conn, Lock, Tx};
 use crate::workflows::account::address::{self, Prover};
 use crate::workflows::account::{self, sign_up};
 use crate::workflows::gate::Door;
-use crate::workflows::{Error, enrolment};
+use crate::workflows::{Error, new_account};
 
 pub enum Arrival {
     User(Box<User>),
@@ -116,7 +116,7 @@ async fn newcomer(
         user.username = Some(name);
     }
     let origin = door.origin.as_user(user.id);
-    enrolment::enrol(tx, &user, &enrolment::roles_with(tx, &[]).await?, &origin).await?;
+    new_account::create(tx, &user, &new_account::roles_with(tx, &[]).await?, &origin).await?;
     identities::link(tx, user.id, &person.identity, "first sign-in", &origin).await?;
     account::notify(app, tx, &user, door.locale, Letter::Welcome).await?;
     Ok(user)

@@ -13,7 +13,7 @@ pub async fn roles_with(tx: &Tx, names: &[String]) -> Result<Vec<Role>, RbacErro
     Ok([roles::defaults(tx).await?, roles::named(tx, names).await?].concat())
 }
 
-pub async fn enrol(tx: &Tx, user: &User, roles: &[Role], origin: &Origin) -> Result<(), Error> {
+pub async fn create(tx: &Tx, user: &User, roles: &[Role], origin: &Origin) -> Result<(), Error> {
     if user.self_made {
         tx.tally(crate::metrics::SIGN_UP);
     }
