@@ -113,7 +113,7 @@ impl Db {
     pub async fn enlarge_cache(&self, users: u64) -> Result<(), Fault> {
         if self.get_database_backend() == DbBackend::Sqlite {
             self.writer
-                .execute_unprepared(&format!("PRAGMA cache_size = -{}", (users / 3).clamp(2_000, 1_000_000)))
+                .execute_unprepared(&format!("PRAGMA cache_size = -{}", (users / 5).clamp(2_000, 1_000_000)))
                 .await?;
         }
         Ok(())
